@@ -1,0 +1,1 @@
+"""Eye diagrams of nonlinear links with input jitter, from a few short ngspice runs."""

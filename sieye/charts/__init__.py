@@ -1,0 +1,1 @@
+"""Altair charts of results. Nothing here imports Streamlit."""

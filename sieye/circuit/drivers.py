@@ -1,0 +1,34 @@
+"""The built-in drivers."""
+
+from PySpice.Spice.Netlist import SubCircuit
+
+from sieye.circuit.block import Block, cards_of
+from sieye.study.parts import InverterDriver, SourceDriver
+
+
+def inverter_block(driver: InverterDriver) -> Block:
+    """A CMOS inverter of level-1 transistors."""
+    part = SubCircuit("sieye_inverter", "a", "y")
+    part.model("sieye_n", "nmos", level=1, vto=0.8, kp=100e-6, **{"lambda": 0.02, "is": 0})
+    part.model("sieye_p", "pmos", level=1, vto=-0.8, kp=50e-6, **{"lambda": 0.02, "is": 0})
+    part.V("dd", "vdd", part.gnd, driver.supply)
+    part.MOSFET("p", "y", "a", "vdd", "vdd", model="sieye_p", width=driver.p_width, length=driver.length)
+    part.MOSFET("n", "y", "a", part.gnd, part.gnd, model="sieye_n", width=driver.n_width, length=driver.length)
+    if driver.capacitance:
+        part.C("d", "y", part.gnd, driver.capacitance)
+    return Block(name=part.name, cards=cards_of(part))
+
+
+def source_block(driver: SourceDriver) -> Block:
+    """The input itself, behind a resistance."""
+    return series_block("sieye_source", driver.resistance)
+
+
+def series_block(name: str, resistance: float) -> Block:
+    """A resistor in the signal's path."""
+    part = SubCircuit(name, "a", "y")
+    if resistance:
+        part.R("s", "a", "y", resistance)
+    else:
+        part.V("s", "a", "y", 0)  # ngspice would turn 0 Ω into 1 mΩ
+    return Block(name=name, cards=cards_of(part))

@@ -1,0 +1,67 @@
+"""Putting a study's parts together into one link, from the input node to the probe."""
+
+from functools import lru_cache
+
+from sieye.circuit.block import INPUT_NODE, PROBE_NODE, Block, Card
+from sieye.circuit.drivers import inverter_block, series_block, source_block
+from sieye.circuit.line import line_block
+from sieye.circuit.spice.block import spice_block
+from sieye.circuit.termination import termination_block
+from sieye.study.parts import Channel, Driver, IbisDriver, InverterDriver, LineChannel, SourceDriver
+from sieye.study.study import Study, file_named
+
+
+@lru_cache(maxsize=8)
+def build_link(study: Study) -> Block:
+    """The whole link. Its cards place every part, so they need only a source at the input node."""
+    blocks = _blocks(study)
+    nodes = [INPUT_NODE, *(f"sieye_{number}" for number in range(1, len(blocks))), PROBE_NODE]
+    placed = (Card(f"Xsieye{n} {nodes[n]} {nodes[n + 1]} {block.name}") for n, block in enumerate(blocks))
+    return Block(
+        name="link",
+        cards=(*(card for block in blocks for card in block.cards), *placed),
+        # Only a user's SPICE file has a dialect, only a driver has edge cards, and both come first.
+        dialects=blocks[0].dialects,
+        edge_cards=blocks[0].edge_cards,
+        longest_step=min((block.longest_step for block in blocks if block.longest_step), default=None),
+        longest_run=min((block.longest_run for block in blocks if block.longest_run), default=None),
+        delay=sum(block.delay for block in blocks),
+        thresholds=blocks[-1].thresholds,
+        warnings=tuple(dict.fromkeys(text for block in blocks for text in block.warnings)),
+        notes=tuple(dict.fromkeys(text for block in blocks for text in block.notes)),
+    )
+
+
+def _blocks(study: Study) -> list[Block]:
+    if study.driver is None or study.load is None:
+        return [spice_block(study)]
+    blocks = [_driver_block(study, study.driver)]
+    if study.driver.series_resistance:
+        blocks.append(series_block("sieye_series", study.driver.series_resistance))
+    blocks += [_channel_block(study, section, f"sieye_channel{n}") for n, section in enumerate(study.channel)]
+    blocks.append(termination_block(study.load))
+    if study.load.file is not None:
+        from sieye.circuit.ibis.blocks import receiver_block
+
+        blocks.append(receiver_block(file_named(study, study.load.file), study.load))
+    return blocks
+
+
+def _driver_block(study: Study, driver: Driver) -> Block:
+    if isinstance(driver, InverterDriver):
+        return inverter_block(driver)
+    if isinstance(driver, SourceDriver):
+        return source_block(driver)
+    if isinstance(driver, IbisDriver):
+        from sieye.circuit.ibis.blocks import driver_block  # its parser loads only when needed
+
+        return driver_block(file_named(study, driver.file), driver, study.signal)
+    return spice_block(study)
+
+
+def _channel_block(study: Study, section: Channel, name: str) -> Block:
+    if isinstance(section, LineChannel):
+        return line_block(section, study.signal, name)
+    from sieye.circuit.touchstone.block import touchstone_block  # scikit-rf loads only when needed
+
+    return touchstone_block(file_named(study, section.file), section, study.signal, name)

@@ -1,0 +1,25 @@
+"""The resistors and capacitors at the end of the channel."""
+
+from PySpice.Spice.Netlist import SubCircuit
+
+from sieye.circuit.block import Block, cards_of
+from sieye.study.parts import Load
+
+
+def termination_block(load: Load) -> Block:
+    """A resistor to a voltage, a Thevenin pair or an RC, and a capacitance. Both ports are the same point."""
+    part = SubCircuit("sieye_load", "a", "y")
+    part.V("through", "a", "y", 0)
+    if load.resistance is not None:
+        part.V("term", "term", part.gnd, load.voltage)
+        if load.series_capacitance is None:
+            part.R("load", "y", "term", load.resistance)
+        else:
+            part.R("load", "y", "ac", load.resistance)
+            part.C("ac", "ac", "term", load.series_capacitance)
+    if load.pullup_resistance is not None:
+        part.V("up", "up", part.gnd, load.pullup_voltage)
+        part.R("up", "y", "up", load.pullup_resistance)
+    if load.capacitance:
+        part.C("load", "y", part.gnd, load.capacitance)
+    return Block(name=part.name, cards=cards_of(part))

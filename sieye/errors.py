@@ -1,0 +1,17 @@
+"""The errors that users see. Each message names its cause and needs no traceback."""
+
+
+class SieyeError(Exception):
+    """Anything that sieye reports on purpose."""
+
+
+class InputError(SieyeError, ValueError):
+    """A study, file, link or argument is wrong, or past a stated limit."""
+
+
+class SimulationError(SieyeError):
+    """ngspice is missing or failed, or the link cannot be modelled."""
+
+
+class Cancelled(SieyeError):
+    """The work was stopped on request."""

@@ -1,0 +1,1 @@
+"""BER maps, the methods that make them, and what is read from them."""

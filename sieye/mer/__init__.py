@@ -1,0 +1,1 @@
+"""Multiple-edge responses: timing, orders, sampling, and the model of a link."""

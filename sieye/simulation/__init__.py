@@ -1,0 +1,1 @@
+"""Running ngspice: decks, processes, workers and the cache."""

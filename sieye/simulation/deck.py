@@ -1,0 +1,52 @@
+"""The text that ngspice is given."""
+
+from dataclasses import dataclass
+
+from sieye.circuit.block import INPUT_NODE, PROBE_NODE, Block
+from sieye.simulation.stimulus import Stream, input_waveform
+from sieye.study.tables import Signal
+
+FIRST_CARD_LINE = 2
+"""The deck's line, counted from 1, that holds the link's first card."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How ngspice is asked to read and solve a deck."""
+
+    dialect: str = ""
+    options: str = ""
+
+
+@dataclass(frozen=True)
+class Run:
+    """All that one ngspice process needs. It names no file, so it can go to another machine."""
+
+    circuit: str
+    """The link, its source and the analysis, without title or end."""
+    attempts: tuple[Settings, ...]
+    """Tried in turn until one gives whole data."""
+    bit_period: float
+    bits: int
+    samples_per_bit: int
+    steps_per_bit: int
+
+    def deck(self, settings: Settings) -> str:
+        options = f".options {settings.options}\n" if settings.options else ""
+        return f"* sieye\n{self.circuit}{options}.end\n"
+
+
+def write_circuit(link: Block, signal: Signal, stream: Stream, steps_per_bit: int) -> str:
+    """The cards that drive `link` with `stream` and save the probe."""
+    times, volts = input_waveform(stream, signal)
+    step = signal.bit_period / steps_per_bit
+    lines = [card.text for card in link.cards]
+    lines.append(f"Vsieye {INPUT_NODE} 0 PWL(")
+    lines += [f"+ {time:.12g} {volt:.9g}" for time, volt in zip(times, volts, strict=True)]
+    lines.append("+ )")
+    if link.edge_cards is not None:
+        edge_times, rising = stream.edges()
+        lines.append(link.edge_cards(bool(stream.bits[0]), edge_times * signal.bit_period, rising).strip())
+    lines.append(f".save v({PROBE_NODE})")
+    lines.append(f".tran {step:.9g} {len(stream) * signal.bit_period:.12g} 0 {step:.9g}")
+    return "\n".join(lines) + "\n"

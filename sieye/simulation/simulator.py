@@ -1,0 +1,65 @@
+"""A study's link, ready to be driven with bit streams."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from sieye.arrays import Floats
+from sieye.circuit.link import build_link
+from sieye.simulation.deck import Run, Settings, write_circuit
+from sieye.simulation.diagnosis import attempts_for, explain
+from sieye.simulation.stimulus import Stream
+from sieye.simulation.work import Work
+from sieye.simulation.workers import execute_all
+from sieye.study.study import Study
+
+
+class Simulator:
+    """Gives the probe's voltage for streams of bits. Sample `k` of a response is at `k / samples_per_bit` UI."""
+
+    def __init__(self, study: Study, work: Work) -> None:
+        self.study = study
+        self.work = work
+        self.link = build_link(study)
+        self.needed_bits = 0
+        """All that was asked for, cached or not. Decisions use this, so the cache cannot change a figure."""
+        self.used_settings: dict[Settings, None] = {}
+        self._attempts = attempts_for(self.link)
+
+    def respond(self, streams: Sequence[Stream], steps_per_bit: int, samples_per_bit: int) -> list[Floats]:
+        """One run for each stream, from the DC state of its first bit to the end of its last."""
+        return self.execute([self.plan(stream, steps_per_bit, samples_per_bit) for stream in streams])
+
+    def plan(self, stream: Stream, steps_per_bit: int, samples_per_bit: int) -> Run:
+        signal = self.study.signal
+        circuit = write_circuit(self.link, signal, stream, steps_per_bit)
+        return Run(circuit, self._attempts, signal.bit_period, len(stream), samples_per_bit, steps_per_bit)
+
+    def execute(self, runs: Sequence[Run]) -> list[Floats]:
+        """The responses of planned runs, with progress reported within the current stage."""
+        responses = []
+        for volts in self.execute_lazily(runs):
+            responses.append(volts)
+            self.work.advance(len(responses) / len(runs))
+        return responses
+
+    def execute_lazily(self, runs: Iterable[Run], *, keep: bool = True) -> Iterator[Floats]:
+        """Responses one by one, so that a long series needs no more memory than a short one."""
+        lengths: list[int] = []
+
+        def noted() -> Iterator[Run]:
+            for run in runs:
+                lengths.append(run.bits)
+                yield run
+
+        for outcome in execute_all(noted(), self.work, keep=keep):
+            if outcome.volts is None:
+                raise explain(self.link, outcome.logs)
+            self.needed_bits += lengths.pop(0)
+            self.used_settings[outcome.settings] = None
+            yield np.asarray(outcome.volts)
+
+    def keep_working_settings(self) -> None:
+        """Skip, from now on, the settings that came before those which have been needed so far."""
+        first = max(self._attempts.index(settings) for settings in self.used_settings if settings in self._attempts)
+        self._attempts = self._attempts[first:]

@@ -1,0 +1,52 @@
+"""One piece of work as its caller sees it: its workers, its progress, its cost, and the way to stop it."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from sieye.errors import Cancelled
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What is being done, and the estimated share of the whole that is finished, from 0 to 1."""
+
+    stage: str
+    fraction: float
+
+
+@dataclass
+class Work:
+    """Shared by all the simulations of one call. It never changes a figure."""
+
+    jobs: int | None = None
+    """The most ngspice processes at once; all cores if None."""
+    scheduler: str | None = None
+    """The address of a Dask scheduler; local cores if None."""
+    on_progress: Callable[[Progress], None] | None = None
+    stop: threading.Event = field(default_factory=threading.Event)
+    simulated_bits: float = 0.0
+    """All the time that ngspice simulated for this work, in bit periods. Cached runs add nothing."""
+    _stage: tuple[str, float, float] = ("Starting", 0.0, 0.0)
+    _lock: threading.Lock = field(default_factory=threading.Lock, repr=False)
+
+    def begin(self, stage: str, until: float) -> None:
+        """Start a stage, at whose end the share `until` of the whole is finished."""
+        reached = self._stage[2]
+        self._stage = (stage, min(reached, until), until)
+        self.advance(0.0)
+
+    def advance(self, share_of_stage: float) -> None:
+        """Report progress within the stage. Raises Cancelled if the work was stopped."""
+        self.raise_if_stopped()
+        stage, start, end = self._stage
+        if self.on_progress is not None:
+            self.on_progress(Progress(stage, start + share_of_stage * (end - start)))
+
+    def raise_if_stopped(self) -> None:
+        if self.stop.is_set():
+            raise Cancelled("The work was cancelled.")
+
+    def count(self, bits: float) -> None:
+        with self._lock:
+            self.simulated_bits += bits

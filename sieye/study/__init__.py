@@ -1,0 +1,1 @@
+"""What is asked: an immutable, validated study, and the forms it is stored in."""

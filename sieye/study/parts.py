@@ -1,0 +1,100 @@
+"""The tables of a study that describe the link: a whole circuit, or driver, channel and load."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from sieye.study.schema import choice, entry, quantity, voltage
+
+CORNERS = ("typ", "min", "max")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Circuit:
+    netlist: str = entry("file", "the SPICE file that holds the whole link")
+    subckt: str | None = entry("text", "the subcircuit; may be left out if there is just one", None)
+    pins: tuple[tuple[str, str], ...] | None = entry("pairs", "each pin's role; else input, then probe", None)
+    supply: float | None = voltage("the voltage on the supply pins", None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Driver:
+    series_resistance: float = quantity("Ω", "a series termination after the driver", 0.0, most=1e9)
+
+
+@dataclass(frozen=True, kw_only=True)
+class InverterDriver(_Driver):
+    kind: ClassVar[str] = "inverter"
+    supply: float = quantity("V", "the supply voltage", 5.0, positive=True, most=1e4)
+    p_width: float = quantity("m", "the width of the PMOS transistor", 1200e-6, positive=True, most=1.0)
+    n_width: float = quantity("m", "the width of the NMOS transistor", 800e-6, positive=True, most=1.0)
+    length: float = quantity("m", "the length of both transistors", 1e-6, positive=True, most=1.0)
+    capacitance: float = quantity("F", "the capacitance at the output", 20e-12, most=1.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SourceDriver(_Driver):
+    kind: ClassVar[str] = "source"
+    resistance: float = quantity("Ω", "the source resistance", most=1e9)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpiceDriver(_Driver):
+    kind: ClassVar[str] = "spice"
+    file: str = entry("file", "the SPICE file that holds the driver")
+    subckt: str | None = entry("text", "the subcircuit; may be left out if there is just one", None)
+    pins: tuple[tuple[str, str], ...] | None = entry("pairs", "each pin's role; else input, then output", None)
+    supply: float | None = voltage("the voltage on the supply pins", None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class IbisDriver(_Driver):
+    kind: ClassVar[str] = "ibis"
+    file: str = entry("file", "the IBIS file")
+    model: str = entry("text", "the model's name")
+    corner: str = choice("the process corner", CORNERS, "typ")
+    component: str | None = entry("text", "the component whose package is used; the first if left out", None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LineChannel:
+    kind: ClassVar[str] = "line"
+    impedance: float = quantity("Ω", "the characteristic impedance", positive=True, most=1e6)
+    delay: float = quantity("s", "the delay, one way", positive=True)
+    resistance: float = quantity("Ω", "the DC resistance of the whole line", 0.0, most=1e9)
+    skin_loss: float = quantity("dB", "the skin-effect loss at loss_frequency", 0.0, most=40.0)
+    dielectric_loss: float = quantity("dB", "the dielectric loss at loss_frequency", 0.0, most=40.0)
+    loss_frequency: float = quantity("Hz", "the frequency at which the losses are given", 1e9, positive=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TouchstoneChannel:
+    kind: ClassVar[str] = "touchstone"
+    file: str = entry("file", "the Touchstone file")
+    ports: tuple[int, int] | None = entry("ports", "[in, out]; the through path if left out", None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Load:
+    resistance: float | None = quantity("Ω", "the load resistor; open if left out", None, positive=True, most=1e15)
+    voltage: float = voltage("what the resistor goes to", 0.0)
+    capacitance: float = quantity("F", "the capacitance to ground", 0.0, most=1.0)
+    series_capacitance: float | None = quantity(
+        "F", "in series with the resistor, for an RC termination", None, positive=True, most=1.0
+    )
+    pullup_resistance: float | None = quantity(
+        "Ω", "the upper resistor of a Thevenin pair", None, positive=True, most=1e15
+    )
+    pullup_voltage: float | None = quantity("V", "what the upper resistor goes to", None, least=-1e4, most=1e4)
+    file: str | None = entry("file", "an IBIS file with the receiver's model", None)
+    model: str | None = entry("text", "the receiver's IBIS model", None)
+    corner: str | None = choice("the receiver's process corner; typ if left out", CORNERS, None)
+    component: str | None = entry("text", "the component whose package is used; the first if left out", None)
+
+
+Driver = InverterDriver | SourceDriver | SpiceDriver | IbisDriver
+Channel = LineChannel | TouchstoneChannel
+
+DRIVERS: dict[str, type[Driver]] = {
+    table.kind: table for table in (InverterDriver, SourceDriver, SpiceDriver, IbisDriver)
+}
+CHANNELS: dict[str, type[Channel]] = {table.kind: table for table in (LineChannel, TouchstoneChannel)}

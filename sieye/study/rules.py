@@ -1,0 +1,95 @@
+"""The checks of a study that span more than one key."""
+
+from typing import TYPE_CHECKING
+
+from sieye.errors import InputError
+from sieye.study.parts import LineChannel, SpiceDriver
+from sieye.study.quantity import format_quantity
+from sieye.study.tables import MAX_ORDER
+
+if TYPE_CHECKING:
+    from sieye.study.study import Study
+
+MAX_STEPS_PER_BIT = 20_000
+MAX_EDGES_PER_BIT = 10_000
+
+
+def check_study(study: "Study") -> None:
+    """Raise InputError if the study's values do not fit together."""
+    _check_signal(study)
+    _check_jitter(study)
+    _check_link(study)
+    _check_receiver(study)
+
+
+def _seconds(value: float) -> str:
+    return format_quantity(value, "s")
+
+
+def _check_signal(study: "Study") -> None:
+    signal, step = study.signal, study.estimate.time_step
+    if signal.high <= signal.low:
+        raise InputError(f"signal.high ({signal.high:g} V) must be above signal.low ({signal.low:g} V).")
+    edge = f"signal.edge_time ({_seconds(signal.edge_time)})"
+    if signal.edge_time > signal.bit_period:
+        raise InputError(f"{edge} is longer than a bit ({_seconds(signal.bit_period)}).")
+    if signal.edge_time * MAX_EDGES_PER_BIT < signal.bit_period * (1 - 1e-9):
+        raise InputError(
+            f"{edge} needs too many time steps: the limit is 1/{MAX_EDGES_PER_BIT:,} of a bit, "
+            f"here {_seconds(signal.bit_period / MAX_EDGES_PER_BIT)}."
+        )
+    if step is not None and not 10 <= signal.bit_period / step <= MAX_STEPS_PER_BIT:
+        raise InputError(f"estimate.time_step must give 10 to {MAX_STEPS_PER_BIT:,} time steps a bit.")
+
+
+def _check_jitter(study: "Study") -> None:
+    jitter, period = study.jitter, study.signal.bit_period
+    if jitter.pj_amplitude > 0 and jitter.pj_period is None:
+        raise InputError("jitter.pj_period is missing: periodic jitter needs a period.")
+    if 2 * jitter.reach >= period:
+        raise InputError(
+            f"The jitter is so large that edges could swap: pj_amplitude + rj_limit × rj_sigma + dcd/2 is "
+            f"{_seconds(jitter.reach)}, and must be under half a bit ({_seconds(period / 2)})."
+        )
+    if 2 * (study.estimate.jitter_span or 0) >= period:
+        raise InputError(
+            f"estimate.jitter_span is so large that edges could swap: keep it under {_seconds(period / 2)}."
+        )
+
+
+def _check_link(study: "Study") -> None:
+    if study.circuit is not None and (study.driver or study.channel or study.load):
+        raise InputError("Give either [circuit], or [driver], [channel] and [load], but not both.")
+    if study.circuit is None and study.driver is None:
+        raise InputError("The study has no link: give [circuit], or [driver], [channel] and [load].")
+    if study.parameters and study.circuit is None and not isinstance(study.driver, SpiceDriver):
+        raise InputError(f"parameters.{study.parameters[0][0]} has no subcircuit to go to: the link has none.")
+    delay = sum(section.delay for section in study.channel if isinstance(section, LineChannel))
+    if delay > MAX_ORDER * study.signal.bit_period:
+        raise InputError(f"channel.delay ({_seconds(delay)}) is over the limit of {MAX_ORDER} bits.")
+    if (load := study.load) is None:
+        return
+    for needs, needed in (
+        ("series_capacitance", "resistance"),
+        ("pullup_resistance", "pullup_voltage"),
+        ("pullup_voltage", "pullup_resistance"),
+        ("file", "model"),
+        ("model", "file"),
+        ("corner", "file"),
+        ("component", "file"),
+    ):
+        if getattr(load, needs) is not None and getattr(load, needed) is None:
+            raise InputError(f"load.{needed} is missing: load.{needs} needs it.")
+
+
+def _check_receiver(study: "Study") -> None:
+    receiver, mask = study.receiver, study.mask
+    if receiver.vil is not None and receiver.vih is not None and receiver.vil > receiver.vih:
+        raise InputError(f"receiver.vil ({receiver.vil:g} V) is above receiver.vih ({receiver.vih:g} V).")
+    if receiver.jitter_sigma > study.signal.bit_period / 4:
+        raise InputError("receiver.jitter_sigma must be at most a quarter of a bit.")
+    if mask is not None and mask.top_width is not None:
+        if mask.shape != "hexagon":
+            raise InputError(f"mask.top_width belongs to a hexagon, not a {mask.shape}.")
+        if mask.top_width > mask.width:
+            raise InputError("mask.top_width is greater than mask.width.")

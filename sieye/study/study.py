@@ -1,0 +1,185 @@
+"""The study: an immutable, validated value that is the file, the link and the cache key."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from sieye.errors import InputError
+from sieye.study.files import SourceFile, find_among, find_in_folder, normalise_name
+from sieye.study.parts import Channel, Circuit, Driver, Load
+from sieye.study.reader import BIT_RATE, FORMAT_VERSION, PARAMETER, TABLES, read_fields, section_titles
+from sieye.study.rules import check_study
+from sieye.study.schema import Key, keys_of, refuse_unknown, write_table
+from sieye.study.tables import Estimate, Jitter, Mask, Receiver, Signal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    """A link, its signal and its jitter, in SI units, with the content of every file that it names.
+
+    Make one with `load_study` or `Study.from_dict`, and vary it with `with_values`.
+    """
+
+    name: str
+    signal: Signal
+    jitter: Jitter
+    circuit: Circuit | None
+    parameters: tuple[tuple[str, float], ...]
+    driver: Driver | None
+    channel: tuple[Channel, ...]
+    load: Load | None
+    receiver: Receiver
+    mask: Mask | None
+    estimate: Estimate
+    files: tuple[SourceFile, ...] = field(repr=False)
+    # Times typed in UI stay so, and follow a later change of the bit period.
+    typed_in_ui: tuple[tuple[str, str], ...] = field(default=(), compare=False, repr=False)
+    # Where `with_values` looks for a file that it is newly given; None for uploads and links.
+    folder: Path | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        check_study(self)
+
+    @classmethod
+    def from_dict(
+        cls,
+        data: Mapping[str, Any],
+        *,
+        folder: str | os.PathLike[str] | None = None,
+        files: Mapping[str, bytes] | None = None,
+    ) -> "Study":
+        """Build a study from the tables of a study file.
+
+        Files are read relative to `folder` (by default the current one). If `files` maps names to contents,
+        they are taken from there and the disk is never touched. A PySpice subcircuit may stand in place of
+        `circuit.netlist` or `driver.file`.
+        """
+        if files is not None:
+            given = (SourceFile(normalise_name(name), content) for name, content in files.items())
+            return cls(**read_fields(data, find_among(given)))
+        base = Path(folder or ".").absolute()
+        return cls(**read_fields(data, find_in_folder(base)), folder=base)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The study as plain data, with every default written out."""
+        data = self._in_si_units()
+        for key, typed in self.typed_in_ui:
+            _assign(data, key, typed)
+        return data
+
+    def to_toml(self) -> str:
+        """The text of a study file."""
+        return tomli_w.dumps(self.to_dict())
+
+    def with_values(self, values: Mapping[str, Any]) -> "Study":
+        """A copy with other values, by dotted key: `{"load.resistance": "50 Ω"}`. None removes a value."""
+        return revise(self, values)
+
+    def values(self) -> dict[str, Any]:
+        """Every value by its dotted key, in SI units."""
+        flat = {
+            f"{title}.{key}": value for title, table in tables_of(self).items() for key, value in _plain(table).items()
+        }
+        return flat | {f"parameters.{name}": value for name, value in self.parameters}
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of all that the figures depend on: the values and the files' content, not the name."""
+        parts = [self.values(), [(file.name, file.sha256) for file in self.files]]
+        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+    def _in_si_units(self) -> dict[str, Any]:
+        data: dict[str, Any] = {"version": FORMAT_VERSION} | ({"name": self.name} if self.name else {})
+        for title in TABLES:
+            table = getattr(self, title)
+            if title == "channel" and table:
+                sections = [_plain(section) for section in table]
+                data[title] = sections[0] if len(sections) == 1 else sections
+            elif table:
+                data[title] = dict(table) if title == "parameters" else _plain(table)
+        return data
+
+
+def revise(study: Study, values: Mapping[str, Any], new_files: Iterable[SourceFile] = ()) -> Study:
+    """`study` with other values. `new_files` add to its files, or replace those of the same name."""
+    data = study.to_dict()
+    changes = {str(key).strip().lower(): value for key, value in values.items()}
+    # A new kind empties its table, so it goes before the values that fill it.
+    for key in sorted(changes, key=lambda key: not key.endswith(".kind")):
+        _assign(data, key, changes[key])
+    known = {file.name: file for file in (*study.files, *new_files)}
+    elsewhere = find_in_folder(study.folder) if study.folder else find_among(known.values())
+    return Study(**read_fields(data, lambda name: known.get(name) or elsewhere(name)), folder=study.folder)
+
+
+def file_named(study: Study, name: str) -> SourceFile:
+    """The file that one of the study's keys names."""
+    return next(file for file in study.files if file.name == name)
+
+
+def tables_of(study: Study) -> dict[str, Any]:
+    """The study's tables by the title that dotted keys begin with. Parameters are not a fixed table."""
+    tables: dict[str, Any] = {}
+    for title in TABLES:
+        if title == "channel":
+            tables.update(zip(section_titles(len(study.channel)), study.channel, strict=True))
+        elif title != "parameters" and getattr(study, title) is not None:
+            tables[title] = getattr(study, title)
+    return tables
+
+
+def describe_key(study: Study, dotted: str) -> Key:
+    """The form, unit, limits and meaning of a dotted key."""
+    title, _, name = dotted.strip().lower().rpartition(".")
+    if title == "parameters":
+        return PARAMETER
+    if (title, name) == ("signal", "bit_rate"):
+        return BIT_RATE
+    tables = {"mask": Mask} | tables_of(study)
+    if title not in tables:
+        raise InputError(f"{dotted[:80]} is not a key of this study, which has: {', '.join(tables_of(study))}.")
+    keys = keys_of(tables[title])
+    refuse_unknown([name], keys, f"{title}.")
+    return keys[name]
+
+
+def _plain(table: Any) -> dict[str, Any]:
+    return ({"kind": table.kind} if hasattr(table, "kind") else {}) | write_table(table)
+
+
+def _assign(data: dict[str, Any], dotted: str, value: Any) -> None:
+    *path, last = dotted.split(".")
+    table: Any = data
+    if path[:1] == ["channel"]:
+        table, path = _section(data, dotted, path[1:])
+    for title in path:
+        table = table.setdefault(title, {})
+        if not isinstance(table, dict):
+            raise InputError(f"{dotted[:80]} is not a known key.")
+    if last == "kind" and table.get("kind") != str(value).strip().lower():
+        table.clear()
+    if dotted == "signal.bit_rate":
+        table.pop("bit_period", None)
+    if value is None:
+        table.pop(last, None)
+    else:
+        table[last] = value
+
+
+def _section(data: dict[str, Any], dotted: str, path: list[str]) -> tuple[dict[str, Any], list[str]]:
+    """The channel section that a key means, and the rest of the key's path."""
+    channel = data.setdefault("channel", {})
+    sections = channel if isinstance(channel, list) else [channel]
+    numbers = [str(number) for number in range(1, len(sections) + 1)]
+    if path and path[0] in numbers:
+        return sections[int(path[0]) - 1], path[1:]
+    if not path and len(sections) == 1:
+        return sections[0], path
+    raise InputError(f"{dotted[:80]} must name a section, from channel.1 to channel.{len(sections)}.")

@@ -1,0 +1,60 @@
+"""The tables of a study that say what is sent, how it is received, and how hard to try."""
+
+from dataclasses import dataclass
+
+from sieye.study.schema import choice, integer, quantity, voltage
+
+MAX_ORDER = 200
+"""The most bits that a link may remember."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Signal:
+    bit_period: float = quantity("s", "the length of a bit (or give bit_rate)", least=1e-12, most=10.0)
+    low: float = voltage("the input's low level")
+    high: float = voltage("the input's high level")
+    edge_time: float = quantity("s", "the input's straight ramp, from 0 to 100 %", positive=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Jitter:
+    pj_amplitude: float = quantity("s", "periodic jitter, peak", 0.0)
+    pj_period: float | None = quantity("s", "the period of the periodic jitter", None, positive=True)
+    rj_sigma: float = quantity("s", "random jitter, standard deviation", 0.0)
+    rj_limit: float = quantity("σ", "where the random jitter is cut off", 8.0, least=0.5, most=20.0)
+    dcd: float = quantity("s", "duty-cycle distortion: rises late and falls early, by half each", 0.0, least=None)
+
+    @property
+    def reach(self) -> float:
+        """The furthest that an edge can move, in s."""
+        return self.pj_amplitude + self.rj_limit * self.rj_sigma + abs(self.dcd) / 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Receiver:
+    threshold: float | None = voltage("the decision level; mid-swing if left out", None)
+    sample_time: float | None = quantity(
+        "UI", "when a bit is read, from its start; the best time if left out", None, least=-0.5, most=1.5
+    )
+    vil: float | None = voltage("the highest voltage that is read as a zero", None)
+    vih: float | None = voltage("the lowest voltage that is read as a one", None)
+    noise_sigma: float = quantity("V", "Gaussian voltage noise, standard deviation", 0.0, most=1e4)
+    jitter_sigma: float = quantity("s", "Gaussian jitter of the receiver's clock, standard deviation", 0.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mask:
+    shape: str = choice("the mask's outline", ("rectangle", "diamond", "hexagon"), "rectangle")
+    width: float = quantity("UI", "the mask's full width", positive=True, most=1.0)
+    height: float = quantity("V", "the mask's full height", positive=True, most=1e4)
+    top_width: float | None = quantity("UI", "a hexagon's flat top; half its width if left out", None, most=1.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    tolerance: float = quantity("", "the error allowed, as a share of height and in UI", 0.01, least=1e-3, most=0.2)
+    budget: int = integer("the most bits that an estimate may simulate", 25_000, least=500, most=1_000_000)
+    jitter_span: float | None = quantity("s", "how far an edge is moved when sampling, each way", None)
+    bit_order: int | None = integer("forces how many earlier bits count", None, most=MAX_ORDER)
+    jitter_order: int | None = integer("forces how many earlier edges carry jitter", None, most=MAX_ORDER)
+    time_step: float | None = quantity("s", "forces ngspice's step limit", None, positive=True)
