@@ -1,0 +1,53 @@
+"""What an estimate offers as proof: its errors, the runs that checked it, and its worst patterns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sieye.arrays import Floats
+from sieye.simulation.stimulus import Stream
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Replay:
+    """A pattern as the model restores it and as ngspice simulates it, in V at the BER map's times."""
+
+    ber: float
+    """The contour that it lies on; 0 for the worst case."""
+    side: str
+    """The end of the height ("top", "bottom") or of the width ("left", "right") that it bounds."""
+    time: float
+    """Where it does so, in UI."""
+    stream: Stream
+    """The input's levels and the shifts of its edges, from the DC state of the first bit."""
+    bit: int
+    """The bit that is looked at: the eye's time 0 is at `bit + delay` UI of the run."""
+    restored: Floats
+    simulated: Floats
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ErrorEstimate:
+    """How far height (V) and width (UI) may be off, on a falling ladder of BERs that ends in the worst case."""
+
+    bers: Floats
+    height: Floats
+    width: Floats
+    step_share: float
+    """What halving the time step changed, as a share of the swing or in UI. It is part of the errors."""
+    least_height: float
+    """In V: a lower eye's error is judged as a share of this, since no share of nothing can be met."""
+
+    def at(self, ber: float) -> tuple[float, float]:
+        """The errors at any BER: between two rungs, interpolated in log BER."""
+        if ber == 0:
+            return float(self.height[-1]), float(self.width[-1])
+        place, rungs = -np.log(ber), -np.log(self.bers[:-1])
+        return float(np.interp(place, rungs, self.height[:-1])), float(
+            np.interp(place, rungs, self.width[:-1])
+        )
+
+    def are_within(self, tolerance: float, ber: float, height: float) -> bool:
+        """Whether both errors at a BER, where the eye is `height` V high, meet the tolerance."""
+        height_error, width_error = self.at(ber)
+        return height_error <= tolerance * max(height, self.least_height) and width_error <= tolerance

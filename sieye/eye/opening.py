@@ -1,0 +1,111 @@
+"""The longest vertical and horizontal runs in the region of a BER map that meets a BER."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sieye.arrays import Floats, Integers
+from sieye.eye.ber_map import BerMap
+
+
+@dataclass(frozen=True)
+class Chord:
+    """A straight run through the eye, from `start` to `end`, `at` a place on the other axis. Empty if closed."""
+
+    at: float
+    start: float
+    end: float
+
+    @property
+    def length(self) -> float:
+        return self.end - self.start
+
+
+def tallest_chord(ber_map: BerMap, ber: float) -> Chord:
+    """The height: from `start` to `end` in V, `at` a time in UI. BER 0 is the worst case."""
+    return _longest(ber_map.times, *vertical_runs(ber_map, ber))
+
+
+def widest_chord(ber_map: BerMap, ber: float) -> Chord:
+    """The width: from `start` to `end` in UI, `at` a voltage."""
+    return _longest(ber_map.volts, *horizontal_runs(ber_map, ber, ber_map.volts))
+
+
+def chord_at_voltage(ber_map: BerMap, ber: float, voltage: float) -> Chord:
+    """The longest horizontal run at one threshold."""
+    starts, ends = horizontal_runs(ber_map, ber, np.array([voltage]))
+    return Chord(voltage, float(starts[0]), float(ends[0]))
+
+
+def vertical_runs(ber_map: BerMap, ber: float) -> tuple[Floats, Floats]:
+    """The bottom and top of the longest run at each time, in V. They are equal where the eye is closed."""
+    if ber == 0:
+        return ber_map.highest_zero, np.maximum(ber_map.lowest_one, ber_map.highest_zero)
+    return _longest_runs(ber_map.ber, _clearance(ber_map, ber_map.volts), ber, ber_map.volts)
+
+
+def horizontal_runs(ber_map: BerMap, ber: float, volts: Floats) -> tuple[Floats, Floats]:
+    """The start and end of the longest run at each of `volts`, in UI. They are equal where it is closed."""
+    rates = ber_map.ber if volts is ber_map.volts else ber_at_voltages(ber_map, volts)
+    return _longest_runs(rates.T, _clearance(ber_map, volts).T, ber, ber_map.times)
+
+
+def ber_at_voltages(ber_map: BerMap, volts: Floats) -> Floats:
+    """The map's columns at any voltages, interpolated in log BER."""
+    place = np.interp(volts, ber_map.volts, np.arange(len(ber_map.volts)))
+    below = np.minimum(place.astype(int), len(ber_map.volts) - 2)
+    share = place - below
+    return np.asarray(ber_map.ber[:, below] ** (1 - share) * ber_map.ber[:, below + 1] ** share)
+
+
+def _clearance(ber_map: BerMap, volts: Floats) -> Floats:
+    """How far each point is inside the worst-case boundary, in V."""
+    return np.minimum(ber_map.lowest_one[:, None] - volts, volts - ber_map.highest_zero[:, None])
+
+
+def _longest(places: Floats, starts: Floats, ends: Floats) -> Chord:
+    lengths = ends - starts
+    if lengths.max() <= 0:
+        middle = len(places) // 2
+        return Chord(float(places[middle]), float(starts[middle]), float(starts[middle]))
+    # A flat eye has many equal runs: take the middle one.
+    equal = np.flatnonzero(lengths >= lengths.max() * (1 - 1e-5))
+    best = equal[len(equal) // 2]
+    return Chord(float(places[best]), float(starts[best]), float(ends[best]))
+
+
+def _longest_runs(rates: Floats, clearance: Floats, ber: float, axis: Floats) -> tuple[Floats, Floats]:
+    """The longest run along each row, with its ends placed between the samples."""
+    inside = np.zeros((len(rates), len(axis) + 2), dtype=bool)
+    inside[:, 1:-1] = clearance > 0 if ber == 0 else rates <= ber
+    rows, changes = np.nonzero(inside[:, 1:] != inside[:, :-1])
+    rows, first, last = rows[::2], changes[::2], changes[1::2] - 1
+
+    def boundary(inner: Integers, direction: int) -> Floats:
+        outer = np.clip(inner + direction, 0, len(axis) - 1)
+        share = _share_inside(
+            rates[rows, inner], rates[rows, outer], clearance[rows, inner], clearance[rows, outer], ber
+        )
+        return np.asarray(axis[inner] + share * (axis[outer] - axis[inner]))
+
+    run_starts, run_ends = boundary(first, -1), boundary(last, 1)
+    starts, ends = np.full((2, len(rates)), axis[len(axis) // 2], dtype=float)
+    # Of several runs in a row, the longest is written last.
+    order = np.argsort(run_ends - run_starts, kind="stable")
+    starts[rows[order]], ends[rows[order]] = run_starts[order], run_ends[order]
+    return starts, ends
+
+
+def _share_inside(
+    inner: Floats, outer: Floats, inner_clear: Floats, outer_clear: Floats, ber: float
+) -> Floats:
+    """How much of the step from the last sample inside to the first outside still meets the BER."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        crosses = (inner_clear > 0) & (outer_clear <= 0)
+        clear = np.where(crosses, inner_clear / (inner_clear - outer_clear), 0.0)
+        if ber == 0:
+            return clear
+        # A tail falls evenly in log BER. One that ends within the step does so at the worst-case boundary.
+        in_tail = (np.log(ber) - np.log(inner)) / (np.log(outer) - np.log(inner))
+        at_end = np.where(crosses, clear + (1 - clear) * ber / outer, np.where(outer_clear > 0, 1.0, 0.5))
+        return np.asarray(np.clip(np.nan_to_num(np.where(inner > 0, in_tail, at_end)), 0, 1))
