@@ -1,0 +1,1 @@
+"""Touchstone files as sections of a channel."""

@@ -1,0 +1,85 @@
+"""A Touchstone file as S-parameters at 50 Ω."""
+
+import io
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from skrf.io.touchstone import Touchstone
+from skrf.network import renormalize_s
+
+from sieye.circuit.touchstone.layout import Layout, read_layout
+from sieye.circuit.twoport.model import Complexes
+from sieye.arrays import Floats
+from sieye.errors import InputError
+from sieye.study.files import SourceFile
+
+REFERENCE = 50.0
+"""In Ω: the reference of every `Network`, and so what ends the ports that are not in use."""
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """`s[k, i, j]` goes from port `j` to port `i`, counted from 0, at `frequencies[k]` in Hz, which rise."""
+
+    frequencies: Floats
+    s: Complexes
+
+
+@lru_cache(maxsize=4)
+def read_network(file: SourceFile) -> Network:
+    """Read S, Y, Z, G or H parameters of version 1 or 2."""
+    layout = read_layout(file.name, file.text)
+    if layout.parameter in "gh" and layout.ports != 2:
+        raise InputError(f"{file.name} has {layout.parameter.upper()} parameters, which need two ports.")
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            parsed = Touchstone(_plain_text(layout))
+            s = _renormalised(parsed.s, _references(layout))
+    except (ValueError, FloatingPointError) as error:
+        raise InputError(f"{file.name} has values that give no S-parameters at 50 Ω ({error}).") from None
+    # Sweeps that were joined repeat a frequency, or overlap.
+    frequencies, first = np.unique(parsed.f, return_index=True)
+    return Network(frequencies, s[first])
+
+
+def _plain_text(layout: Layout) -> io.StringIO:
+    """The same data in the one form that leaves scikit-rf nothing to guess. It never gets a path to unpickle."""
+    # Version 1 holds Y, Z, G and H already divided by the reference, which is the same as a reference of 1 Ω.
+    references = layout.references if layout.version_2 else [1.0]
+    lines = [
+        "[Version] 2.0",
+        f"# {layout.unit} {layout.parameter} {layout.notation} R 50",
+        f"[Number of Ports] {layout.ports}",
+        f"[Two-Port Data Order] {layout.order if layout.matrix == 'full' else '12_21'}",
+        f"[Reference] {' '.join(map(str, np.broadcast_to(references, layout.ports)))}",
+        f"[Matrix Format] {layout.matrix}",
+        "[Network Data]",
+        *(" ".join(map(repr, record)) for record in layout.records),
+    ]
+    text = io.StringIO("\n".join(lines))
+    text.name = "network.ts"
+    return text
+
+
+def _references(layout: Layout) -> Complexes:
+    """In Ω, by frequency and port."""
+    points, ports = len(layout.records), layout.ports
+    listed = layout.port_impedances
+    if layout.parameter != "s" or not listed:
+        return np.broadcast_to(layout.references, (points, ports)).astype(complex)
+    if len(listed) != points or {len(values) for values in listed} not in ({2 * ports}, {2 * ports**2}):
+        raise ValueError("its Port Impedance comments do not cover every port and frequency")
+    impedances = np.array(listed).view(complex)
+    if impedances.shape[1] != ports:
+        impedances = np.diagonal(impedances.reshape(points, ports, ports), axis1=1, axis2=2)
+    if not (impedances.real > 0).all():
+        raise ValueError("a Port Impedance comment has no resistance")
+    return impedances
+
+
+def _renormalised(s: Complexes, references: Complexes) -> Complexes:
+    if (references == REFERENCE).all():
+        return s
+    # Only HFSS gives complex references, and it uses travelling waves.
+    return np.asarray(renormalize_s(s, references, REFERENCE, s_def="traveling"))
