@@ -1,20 +1,34 @@
-"""One ngspice process, judged by its data."""
+"""The ngspice program: finding it, and judging a run by its data."""
 
 import os
+import re
 import shutil
 import subprocess
-import tempfile
+import sys
 import threading
-import time
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from sieye.arrays import Floats
-from sieye.errors import Cancelled, SimulationError
+from sieye.circuit.block import PROBE_NODE
+from sieye.errors import SimulationError
 from sieye.simulation.deck import Run, Settings
+from sieye.simulation.process import run_process
+
+_INSTALL_COMMANDS = {
+    "apt-get": "sudo apt-get install ngspice",
+    "dnf": "sudo dnf install ngspice",
+    "pacman": "sudo pacman -S ngspice",
+    "zypper": "sudo zypper install ngspice",
+    "apk": "sudo apk add ngspice",
+    "brew": "brew install ngspice",
+}
+_VERSION_SECONDS = 20
+_MOST_VOLTS = 1e30
 
 
 @dataclass(frozen=True)
@@ -24,61 +38,118 @@ class Outcome:
     volts: Floats | None
     settings: Settings
     logs: list[str]
+    """What ngspice printed in each attempt that failed."""
     simulated_bits: float
 
 
 def program() -> str:
-    path = shutil.which("ngspice")
+    """The path of ngspice: on PATH, or where the set-up script puts it for a user who is not root."""
+    path = shutil.which("ngspice") or shutil.which("ngspice", path=Path(sys.prefix) / "bin")
     if path is None:
-        raise SimulationError("ngspice was not found.")
-    return path
+        raise SimulationError(f"ngspice was not found on PATH. Install it with: {_install_command()}")
+    return str(Path(path).absolute())
 
 
-@cache
 def version() -> str:
-    return subprocess.run([program(), "--version"], capture_output=True, text=True).stdout.split()[2]
+    """Such as "ngspice-39". It is read again if the program is replaced while we run."""
+    path = program()
+    return _version_of(path, Path(path).stat().st_mtime_ns)
 
 
-def execute(run: Run, stop: threading.Event | None = None) -> Outcome:
-    """Try the run's settings in turn."""
-    logs, simulated = [], 0.0
+def execute(run: Run, stopped: Callable[[], bool] = lambda: False) -> Outcome:
+    """Try the run's settings in turn. Raises SimulationError if ngspice hangs, or crashes without a word."""
+    logs: list[str] = []
+    crashed: set[str] = set()
+    unexplained, simulated = None, 0.0
     for settings in run.attempts:
-        times, volts, log = simulate_deck(run.deck(settings), settings.dialect, 300, stop)
-        reached = times[-1] / run.bit_period if len(times) else 0.0
-        simulated += reached
-        if reached >= run.bits * (1 - 1e-6) and np.isfinite(volts).all():
+        # No solver option mends a crash, but reading the netlist in another dialect may.
+        if settings.dialect in crashed:
+            continue
+        finished = run_process(program(), run.deck(settings), settings.dialect, None, stopped)
+        times, volts = read_raw(finished.raw)
+        simulated += _bits_reached(run, times)
+        if _is_whole(run, times, volts):
             grid = np.arange(run.bits * run.samples_per_bit + 1) * (run.bit_period / run.samples_per_bit)
             return Outcome(np.interp(grid, times, volts).astype(np.float32), settings, logs, simulated)
-        logs.append(log)
+        logs.append(f"{finished.log}\n{_shortfall(run, times, finished.crash)}\n")
+        if finished.crash:
+            crashed.add(settings.dialect)
+            if not re.search("error|too small", finished.log, re.IGNORECASE):
+                unexplained = _shortfall(run, times, finished.crash)
+    if unexplained:
+        raise SimulationError(f"{unexplained} It gave no reason; another version of ngspice may do better.")
     return Outcome(None, run.attempts[0], logs, simulated)
 
 
 def simulate_deck(
-    deck: str, dialect: str = "", seconds: float = 60, stop: threading.Event | None = None
+    deck: str, dialect: str = "", seconds: float | None = None, stop: threading.Event | None = None
 ) -> tuple[Floats, Floats, str]:
     """Run a deck that saves one vector. Returns its times and values, as far as it got, and the log."""
-    with tempfile.TemporaryDirectory(prefix="sieye-") as name:
-        folder = Path(name)
-        (folder / "deck.cir").write_text(deck)
-        behaviour = f"set ngbehavior={dialect}\n" if dialect else ""
-        (folder / ".spiceinit").write_text(f"set num_threads=1\n{behaviour}")
-        with (folder / "log").open("wb") as log:
-            process = subprocess.Popen(
-                [program(), "-b", "-r", "out.raw", "deck.cir"],
-                cwd=folder,
-                env={"HOME": name, "OMP_NUM_THREADS": "1", "PATH": os.defpath},
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=log,
-            )
-            deadline = time.monotonic() + seconds
-            while process.poll() is None:
-                time.sleep(0.002)
-                if (stop is not None and stop.is_set()) or time.monotonic() > deadline:
-                    process.kill()
-                    process.wait()
-                    raise Cancelled("The work was cancelled.")
-        raw = (folder / "out.raw").read_bytes() if (folder / "out.raw").exists() else b""
-        body = raw.partition(b"Binary:\n")[2]
-        data = np.frombuffer(body[: len(body) // 16 * 16], dtype=np.float64).reshape(-1, 2)
-        return data[:, 0], data[:, 1], (folder / "log").read_text(errors="replace")
+    finished = run_process(program(), deck, dialect, seconds, (stop or threading.Event()).is_set)
+    return *read_raw(finished.raw), finished.log
+
+
+def read_raw(raw: bytes) -> tuple[Floats, Floats]:
+    """The times and the probe (or else the first vector) of a binary raw file, which may be cut short."""
+    header, found, body = raw.partition(b"\nBinary:\n")
+    names = re.findall(rb"^\t\d+\t(\S+)", header, re.MULTILINE)
+    if not found or len(names) < 2:
+        return np.empty(0), np.empty(0)
+    probe = f"v({PROBE_NODE})".encode()
+    points = len(body) // (8 * len(names))
+    data = np.frombuffer(body, np.float64, points * len(names)).reshape(points, len(names))
+    return data[:, 0], data[:, names.index(probe) if probe in names else 1]
+
+
+def _bits_reached(run: Run, times: Floats) -> float:
+    reached = float(times[-1]) / run.bit_period if len(times) else 0.0
+    if not reached > 0:
+        return 0.0
+    return float(run.bits) if reached >= run.bits * (1 - 1e-6) else reached
+
+
+def _is_whole(run: Run, times: Floats, volts: Floats) -> bool:
+    """Finite from the start to the end, with no stretch missing."""
+    if _bits_reached(run, times) < run.bits or not np.isfinite(times).all():
+        return False
+    steps = np.diff(times, prepend=0.0)
+    longest = 4 * run.bit_period / run.steps_per_bit
+    return bool(steps.min() >= 0 and steps.max() <= longest and (np.abs(volts) < _MOST_VOLTS).all())
+
+
+def _shortfall(run: Run, times: Floats, crash: str | None) -> str:
+    reached = _bits_reached(run, times)
+    if crash:
+        return f"ngspice crashed ({crash}) after {reached:.0f} of {run.bits} bits."
+    if reached < run.bits:
+        return f"ngspice stopped after {reached:.0f} of {run.bits} bits."
+    return "ngspice gave data with gaps, or voltages that are not finite."
+
+
+@lru_cache(maxsize=4)
+def _version_of(path: str, modified: int) -> str:
+    try:
+        printed = subprocess.run(
+            [path, "--version"],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=_VERSION_SECONDS,
+        )
+    except subprocess.TimeoutExpired:
+        raise SimulationError(f"ngspice hung: {path} gave no version in {_VERSION_SECONDS} s.") from None
+    except OSError as error:
+        cause = error.strerror or str(error)
+    else:
+        if found := re.search(r"ngspice-\S+", printed.stdout):
+            return found.group()
+        said = (printed.stderr + printed.stdout).strip()[:300]
+        cause = said or ("it crashed" if printed.returncode < 0 else "it printed no version")
+    raise SimulationError(f"{path} does not work: {cause}. Install ngspice with: {_install_command()}")
+
+
+def _install_command() -> str:
+    places = os.pathsep.join([os.environ.get("PATH", ""), "/usr/bin", "/sbin"])
+    known = (command for tool, command in _INSTALL_COMMANDS.items() if shutil.which(tool, path=places))
+    return next(known, _INSTALL_COMMANDS["brew" if sys.platform == "darwin" else "apt-get"])

@@ -4,7 +4,11 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from sieye.errors import Cancelled
+from sieye.errors import Cancelled, InputError
+from sieye.simulation import activity
+
+POLL_SECONDS = 0.02
+"""How soon a wait notices a cancel or a change of priority."""
 
 
 @dataclass(frozen=True)
@@ -15,20 +19,28 @@ class Progress:
     fraction: float
 
 
-@dataclass
+@dataclass(eq=False)
 class Work:
     """Shared by all the simulations of one call. It never changes a figure."""
 
     jobs: int | None = None
-    """The most ngspice processes at once; all cores if None."""
+    """The most workers that it uses at once, out of those that the process shares; all if None."""
     scheduler: str | None = None
     """The address of a Dask scheduler; local cores if None."""
     on_progress: Callable[[Progress], None] | None = None
+    """Called in the thread that does the work."""
     stop: threading.Event = field(default_factory=threading.Event)
+    """Set it, from any thread, to cancel. Finished runs stay in the cache."""
+    background: bool = False
+    """Go on only while no other work is active. It may be switched off at any time, from any thread."""
     simulated_bits: float = 0.0
     """All the time that ngspice simulated for this work, in bit periods. Cached runs add nothing."""
     _stage: tuple[str, float, float] = ("Starting", 0.0, 0.0)
     _lock: threading.Lock = field(default_factory=threading.Lock, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and (not isinstance(self.jobs, int) or self.jobs < 1):
+            raise InputError(f"jobs must be a whole number, 1 or more, not {self.jobs!r}.")
 
     def begin(self, stage: str, until: float) -> None:
         """Start a stage, at whose end the share `until` of the whole is finished."""
@@ -44,8 +56,17 @@ class Work:
             self.on_progress(Progress(stage, start + share_of_stage * (end - start)))
 
     def raise_if_stopped(self) -> None:
+        """Raises Cancelled if the work was stopped. Background work waits here for its turn."""
+        while self.must_yield() and not self.stop.wait(POLL_SECONDS):
+            pass
         if self.stop.is_set():
             raise Cancelled("The work was cancelled.")
+        if not self.background:
+            activity.note_real_work()
+
+    def must_yield(self) -> bool:
+        """Whether this is background work and real work is active."""
+        return self.background and not activity.is_quiet()
 
     def count(self, bits: float) -> None:
         with self._lock:

@@ -1,30 +1,205 @@
 """Spreading runs over workers, through the cache."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, wait
+from dataclasses import replace
+from functools import cache
+from itertools import islice
+from typing import Protocol
 
-import joblib
 import numpy as np
 
 from sieye.cache import load_arrays, store_arrays
+from sieye.environment import positive_setting
+from sieye.errors import Cancelled
 from sieye.simulation import ngspice
+from sieye.simulation.budget import Budget, Request
 from sieye.simulation.deck import Run
 from sieye.simulation.ngspice import Outcome
-from sieye.simulation.work import Work
+from sieye.simulation.work import POLL_SECONDS, Work
+
+_LEAST_GROUP = 16
+_RUNS_AHEAD_PER_WORKER = 4
+
+
+class Site(Protocol):
+    """Where ngspice runs: on this machine, or on a cluster."""
+
+    budget: Budget
+
+    def version(self) -> str: ...
+
+    def execute(self, run: Run, stopped: Callable[[], bool]) -> Outcome: ...
+
+
+class Relay(Protocol):
+    """Another process that has our runs simulated, within its own budget."""
+
+    def version(self) -> str: ...
+
+    def execute_all(self, runs: Iterable[Run], work: Work, keep: bool) -> Iterator[Outcome]: ...
+
+
+class _ThisMachine:
+    def __init__(self) -> None:
+        self.budget = Budget(local_workers)
+
+    def version(self) -> str:
+        return ngspice.version()
+
+    def execute(self, run: Run, stopped: Callable[[], bool]) -> Outcome:
+        return ngspice.execute(run, stopped)
+
+
+def local_workers() -> int:
+    """How many cores all work in this process may use together: SIEYE_JOBS, or all of them."""
+    return max(1, int(positive_setting("SIEYE_JOBS", _cores())))
+
+
+def simulator_version(work: Work) -> str:
+    """The version of the ngspice that does this work's runs."""
+    return (_relay or _site(work)).version()
+
+
+def relay_runs(relay: Relay) -> None:
+    """From now on, hand every run of this process to `relay`."""
+    global _relay
+    _relay = relay
 
 
 def execute_all(runs: Iterable[Run], work: Work, *, keep: bool = True) -> Iterator[Outcome]:
-    """The outcome of each run, in order, as they finish. With `keep` off, the cache is not written."""
-    pool = joblib.Parallel(work.jobs or -1, backend="threading", return_as="generator", batch_size=1)
-    yield from pool(joblib.delayed(_execute)(run, work, keep) for run in runs)
+    """The outcome of each run, in order. With `keep` off, the cache is not written.
+
+    `runs` is read only a little ahead of the caller, so a long series needs no more memory than a short one.
+    """
+    if _relay is not None:
+        yield from _relay.execute_all(runs, work, keep)
+        return
+    work.raise_if_stopped()
+    batch = _Batch(_site(work), work, keep)
+    runs = iter(runs)
+    try:
+        size = _LEAST_GROUP
+        while group := list(islice(runs, size)):
+            batch.start(group)
+            size = max(size, _RUNS_AHEAD_PER_WORKER * batch.workers)
+            while len(batch.pending) > size:
+                yield batch.take()
+        while batch.pending:
+            yield batch.take()
+    finally:
+        batch.abandon()
 
 
-def _execute(run: Run, work: Work, keep: bool) -> Outcome:
-    key = "run:" + hashlib.sha256(f"{ngspice.version()}{run!r}".encode()).hexdigest()
-    if (stored := load_arrays(key)) is not None:
-        return Outcome(stored["volts"], run.attempts[int(stored["attempt"])], [], 0.0)
-    outcome = ngspice.execute(run, work.stop)
-    work.count(outcome.simulated_bits)
-    if keep and outcome.volts is not None:
+class _Batch:
+    """The runs of one call. Each has a future, which spares the caller joblib's 10 ms polling."""
+
+    def __init__(self, site: Site, work: Work, keep: bool) -> None:
+        self.pending: deque[Future[Outcome]] = deque()
+        self.workers = 0
+        self._site, self._work, self._keep = site, work, keep
+        self._version = site.version()
+        self._abandoned = False
+
+    def start(self, group: Sequence[Run]) -> None:
+        futures: list[Future[Outcome]] = [Future() for _ in group]
+        missing = []
+        for run, future in zip(group, futures, strict=True):
+            key = "run:" + hashlib.sha256(f"{self._version}\n{run!r}".encode()).hexdigest()
+            if (stored := _load(key, run)) is None:
+                missing.append((run, key, future))
+            else:
+                future.set_result(stored)
+        if missing:
+            import joblib  # an answer from the cache need not wait for it to load
+
+            size = self._site.budget.size()
+            self.workers = min(self._work.jobs or size, size)
+            # The longest go first, so that the workers finish together.
+            missing.sort(key=lambda task: -task[0].bits * task[0].steps_per_bit)
+            pool = joblib.Parallel(
+                min(self.workers, len(missing)), backend="threading", batch_size=1, pre_dispatch="all"
+            )
+            tasks = [joblib.delayed(self._fulfil)(*task) for task in missing]
+            threading.Thread(target=pool, args=(tasks,), name="sieye-runs").start()
+        self.pending.extend(futures)
+
+    def take(self) -> Outcome:
+        """The next outcome in order."""
+        self._work.raise_if_stopped()
+        while not wait([self.pending[0]], POLL_SECONDS).done:
+            self._work.raise_if_stopped()
+        return self.pending.popleft().result()
+
+    def abandon(self) -> None:
+        """Stop what is still running, and wait until it has gone."""
+        self._abandoned = True
+        # Bounded, since the collector may close a forgotten batch from any thread, even one of its own.
+        wait([future for future in self.pending if not future.cancel()], timeout=2)
+
+    def _stopped(self) -> bool:
+        return self._abandoned or self._work.stop.is_set()
+
+    def _fulfil(self, run: Run, key: str, future: Future[Outcome]) -> None:
+        if future.set_running_or_notify_cancel():
+            try:
+                future.set_result(self._obtain(run, key))
+            except BaseException as error:  # the caller's thread raises it
+                future.set_exception(error)
+
+    def _obtain(self, run: Run, key: str) -> Outcome:
+        budget = self._site.budget
+        while True:
+            request = Request(key, self._work, self._stopped)
+            if (shared := budget.acquire(request)) is not None:
+                if self._keep:  # whoever simulated it may not have kept it
+                    _store(key, run, shared)
+                volts = None if shared.volts is None else shared.volts.copy()
+                return replace(shared, volts=volts, simulated_bits=0.0)
+            outcome = None
+            try:
+                outcome = _load(key, run) or self._simulate(run, key)
+                return outcome
+            except Cancelled:
+                pass  # it gave way to real work and queues again, or `acquire` raises
+            finally:
+                budget.release(request, outcome)
+
+    def _simulate(self, run: Run, key: str) -> Outcome:
+        outcome = self._site.execute(run, lambda: self._stopped() or self._work.must_yield())
+        self._work.count(outcome.simulated_bits)
+        if self._keep:
+            _store(key, run, outcome)
+        return outcome
+
+
+def _load(key: str, run: Run) -> Outcome | None:
+    stored = load_arrays(key)
+    return None if stored is None else Outcome(stored["volts"], run.attempts[int(stored["attempt"])], [], 0.0)
+
+
+def _store(key: str, run: Run, outcome: Outcome) -> None:
+    if outcome.volts is not None:
         store_arrays(key, {"volts": outcome.volts, "attempt": np.array(run.attempts.index(outcome.settings))})
-    return outcome
+
+
+def _site(work: Work) -> Site:
+    if work.scheduler is None:
+        return _this_machine
+    from sieye.simulation.cluster import connect  # Dask loads only when asked for
+
+    return connect(work.scheduler)
+
+
+@cache
+def _cores() -> int:
+    import joblib
+
+    return int(joblib.cpu_count())
+
+
+_this_machine = _ThisMachine()
+_relay: Relay | None = None
