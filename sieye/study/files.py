@@ -2,15 +2,19 @@
 
 import hashlib
 import posixpath
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import takewhile
 from pathlib import Path
 
 from sieye.errors import InputError
 from sieye.study.text import decode_text
 
 MAX_FILE_BYTES = 64 * 2**20
+MAX_TOTAL_BYTES = 256 * 2**20
+MAX_FILES = 1000
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,7 @@ class SourceFile:
     origin: Path | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        _check_size(self.name, len(self.content))
+        check_size(self.name, len(self.content))
 
     @cached_property
     def sha256(self) -> str:
@@ -44,14 +48,30 @@ def normalise_name(path: str, beside: str = "") -> str:
     return posixpath.normpath(path if has_drive else posixpath.join(posixpath.dirname(beside), path))
 
 
+def folders_and_name(name: str) -> list[str]:
+    """The parts of a normalised name, without its root, its drive and its steps upward."""
+    parts = [re.sub(r"[:\x00-\x1f]", "_", part) for part in re.sub(r"^\w:/", "", name).split("/")]
+    return [part for part in parts if part not in ("", ".", "..", "~")] or ["file"]
+
+
+def is_plain_name(name: str) -> bool:
+    """Whether a name stays inside the folder that it is read from, on any system."""
+    return "\\" not in name and name == "/".join(folders_and_name(name))
+
+
 def find_among(files: Iterable[SourceFile]) -> FileFinder:
-    """Look among `files` alone: by name, else by last part in any letter case, as uploads have no folders."""
-    files = tuple(files)
+    """Look among `files` alone: by name, else by the longest ending in any letter case.
+
+    Uploads have no folders, and a link or a bundle keeps as few as it can.
+    """
+    by_last_part: dict[str, list[SourceFile]] = {}
+    for file in files:
+        by_last_part.setdefault(posixpath.basename(file.name).lower(), []).append(file)
 
     def find(name: str) -> SourceFile | None:
-        last = posixpath.basename(name).lower()
-        alike = [file for file in files if posixpath.basename(file.name).lower() == last]
-        matches = [file for file in alike if file.name == name] or alike
+        alike = by_last_part.get(posixpath.basename(name).lower(), [])
+        best = max((_likeness(file.name, name) for file in alike), default=None)
+        matches = [file for file in alike if _likeness(file.name, name) == best]
         if len({file.sha256 for file in matches}) > 1:
             raise InputError(f"{name} could be any of {', '.join(file.name for file in matches)}.")
         if not matches:
@@ -62,6 +82,12 @@ def find_among(files: Iterable[SourceFile]) -> FileFinder:
     return find
 
 
+def _likeness(own: str, wanted: str) -> tuple[bool, int]:
+    endings = (name.lower().split("/")[::-1] for name in (own, wanted))
+    shared = takewhile(lambda parts: parts[0] == parts[1], zip(*endings, strict=False))
+    return own == wanted, len(list(shared))
+
+
 def find_in_folder(folder: Path) -> FileFinder:
     """Read from disk. Only for a study that its user opened locally, never for an upload or a link."""
 
@@ -69,10 +95,12 @@ def find_in_folder(folder: Path) -> FileFinder:
         try:
             # A path from another machine (C:/models/x.lib) may name a file that lies beside the study.
             foreign = name[1:3] == ":/"
-            path = _existing(folder / name) or (_existing(folder / Path(name).name) if foreign else None)
+            path = existing_file(folder / name) or (
+                existing_file(folder / Path(name).name) if foreign else None
+            )
             if path is None:
                 return None
-            _check_size(name, path.stat().st_size)
+            check_size(name, path.stat().st_size)
             return SourceFile(name, path.read_bytes(), path.resolve())
         except OSError as error:
             raise InputError(f"{name} cannot be read: {error.strerror}.") from None
@@ -80,7 +108,7 @@ def find_in_folder(folder: Path) -> FileFinder:
     return find
 
 
-def _existing(path: Path) -> Path | None:
+def existing_file(path: Path) -> Path | None:
     """The regular file at `path`, in any letter case, since paths written on Windows ignore it."""
     if path.is_file():
         return path
@@ -93,6 +121,6 @@ def _existing(path: Path) -> Path | None:
     return found if found.is_file() else None
 
 
-def _check_size(name: str, size: int) -> None:
+def check_size(name: str, size: int) -> None:
     if size > MAX_FILE_BYTES:
         raise InputError(f"{name} has {size / 2**20:.0f} MB; the limit is {MAX_FILE_BYTES // 2**20} MB.")

@@ -1,40 +1,59 @@
-"""Opening a study from a file or by the name of a bundled example."""
+"""Opening a study, in whichever form it comes."""
 
 import os
-from dataclasses import replace
+from collections.abc import Mapping
 from pathlib import Path
 
 from sieye.errors import InputError
-from sieye.study.files import find_in_folder
+from sieye.study.bundle import is_bundle, read_bundle
+from sieye.study.examples import example_names, load_example
+from sieye.study.files import MAX_TOTAL_BYTES, existing_file
+from sieye.study.links import is_link, read_link
 from sieye.study.study import Study
 from sieye.study.toml_text import parse_toml
 
-EXAMPLES = Path(__file__).parent.parent / "examples"
-
-
-def example_names() -> list[str]:
-    """The names of the bundled examples."""
-    return sorted(path.stem for path in EXAMPLES.glob("*.toml"))
-
-
-def load_example(name: str) -> Study:
-    """A bundled example. It has no folder, so no change of its values can reach a file on disk."""
-    if name not in example_names():
-        raise InputError(f"There is no example called {name[:80]}. There are: {', '.join(example_names())}.")
-    return replace(_load_file(EXAMPLES / f"{name}.toml"), folder=None)
+__all__ = ["example_names", "load_example", "load_study", "read_upload"]
 
 
 def load_study(source: str | os.PathLike[str]) -> Study:
-    """Open a study file, or a bundled example by its name."""
+    """Open a study file, a bundle, a bundled example by its name, or a shared link."""
     text = os.fspath(source)
-    path = Path(text).expanduser()
-    if text.strip().lower() in example_names() and not path.is_file():
-        return load_example(text.strip().lower())
-    return _load_file(path)
+    if isinstance(source, str) and is_link(text):
+        return read_link(text).study
+    path = _locate(text)
+    if path is None:
+        if text.strip().lower() in example_names():
+            return load_example(text.strip().lower())
+        raise InputError(
+            f"{text[:200]} is neither a study file nor an example ({', '.join(example_names())})."
+        )
+    try:
+        if path.stat().st_size > MAX_TOTAL_BYTES:
+            raise InputError(f"{path.name} is over the limit of {MAX_TOTAL_BYTES // 2**20} MB.")
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{text} cannot be read: {error.strerror}.") from None
+    if is_bundle(content):
+        return read_bundle(content, path.name)
+    return Study.from_dict(parse_toml(content, path.name), folder=path.resolve().parent)
 
 
-def _load_file(path: Path) -> Study:
-    file = find_in_folder(Path.cwd())(str(path))
-    if file is None or file.origin is None:
-        raise InputError(f"{path} is neither a study file nor an example ({', '.join(example_names())}).")
-    return Study.from_dict(parse_toml(file.content, path.name), folder=file.origin.parent)
+def read_upload(name: str, content: bytes, files: Mapping[str, bytes] | None = None) -> Study:
+    """Open a bundle, or a study file with the `files` that came with it. The disk is never touched."""
+    if is_bundle(content):
+        return read_bundle(content, name)
+    return Study.from_dict(parse_toml(content, name), files=files or {})
+
+
+def _locate(typed: str) -> Path | None:
+    """The file that is meant: as typed, as pasted from Windows, or the study.toml of a folder."""
+    for text in (typed, typed.strip().strip('"').replace("\\", "/")):
+        try:
+            path = Path(text).expanduser().absolute()
+            # A folder that happens to have an example's name does not hide the example.
+            is_folder = text.strip() and text.strip().lower() not in example_names() and path.is_dir()
+            if found := existing_file(path / "study.toml" if is_folder else path):
+                return found
+        except (OSError, ValueError, RuntimeError):  # a name that no file can have
+            continue
+    return None

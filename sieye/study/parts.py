@@ -42,7 +42,9 @@ class SpiceDriver(_Driver):
     kind: ClassVar[str] = "spice"
     file: str = entry("file", "the SPICE file that holds the driver")
     subckt: str | None = entry("text", "the subcircuit; may be left out if there is just one", None)
-    pins: tuple[tuple[str, str], ...] | None = entry("pairs", "each pin's role; else input, then output", None)
+    pins: tuple[tuple[str, str], ...] | None = entry(
+        "pairs", "each pin's role; else input, then output", None
+    )
     supply: float | None = voltage("the voltage on the supply pins", None)
 
 
@@ -75,7 +77,9 @@ class TouchstoneChannel:
 
 @dataclass(frozen=True, kw_only=True)
 class Load:
-    resistance: float | None = quantity("Ω", "the load resistor; open if left out", None, positive=True, most=1e15)
+    resistance: float | None = quantity(
+        "Ω", "the load resistor; open if left out", None, positive=True, most=1e15
+    )
     voltage: float = voltage("what the resistor goes to", 0.0)
     capacitance: float = quantity("F", "the capacitance to ground", 0.0, most=1.0)
     series_capacitance: float | None = quantity(
@@ -84,7 +88,9 @@ class Load:
     pullup_resistance: float | None = quantity(
         "Ω", "the upper resistor of a Thevenin pair", None, positive=True, most=1e15
     )
-    pullup_voltage: float | None = quantity("V", "what the upper resistor goes to", None, least=-1e4, most=1e4)
+    pullup_voltage: float | None = quantity(
+        "V", "what the upper resistor goes to", None, least=-1e4, most=1e4
+    )
     file: str | None = entry("file", "an IBIS file with the receiver's model", None)
     model: str | None = entry("text", "the receiver's IBIS model", None)
     corner: str | None = choice("the receiver's process corner; typ if left out", CORNERS, None)

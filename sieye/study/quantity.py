@@ -64,6 +64,19 @@ def format_quantity(value: float, unit: str = "", digits: int = 4) -> str:
     return f"{mantissa} {_PREFIXES[exponent]}{unit}"
 
 
+def format_exactly(value: float, unit: str = "") -> str:
+    """The shortest ASCII text, as in "20ns" or "4.7k", that `parse_quantity` reads back as exactly `value`."""
+    number = Decimal(repr(value)).normalize()
+    exponent = 3 * (number.adjusted() // 3)
+    if value != 0 and exponent not in _PREFIXES:
+        return repr(value).replace("+", "")
+    symbol = unit if unit in ("s", "F", "Hz", "m") else ""
+    if exponent == 0 or unit in ("", "UI", "dB", "σ") or (exponent == -3 and not symbol):
+        return f"{number:f}"
+    prefix = {-6: "u", 6: "M" if symbol else "Meg"}.get(exponent, _PREFIXES[exponent])
+    return f"{number.scaleb(-exponent):f}{prefix}{symbol}"
+
+
 def _parse_text(typed: str, unit: str, name: str) -> float:
     if len(typed) > _MAX_LENGTH:
         raise InputError(f"{name} is too long to be a number.")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from sieye.errors import InputError
-from sieye.study.files import FileFinder, SourceFile
+from sieye.study.files import MAX_FILES, MAX_TOTAL_BYTES, FileFinder, SourceFile
 from sieye.study.includes import included_files
 from sieye.study.parts import CHANNELS, DRIVERS, Circuit, IbisDriver, Load, SpiceDriver
 from sieye.study.quantity import ANY_UNIT, is_in_ui, parse_quantity
@@ -17,7 +17,18 @@ MAX_SECTIONS = 16
 MAX_PARAMETERS = 200
 PARAMETER = Key("quantity", "a parameter of the subcircuit", ANY_UNIT)
 BIT_RATE = Key("quantity", "bits per second", "b/s", least=0.1, most=1e12, positive=True)
-TABLES = ("signal", "jitter", "circuit", "parameters", "driver", "channel", "load", "receiver", "mask", "estimate")
+TABLES = (
+    "signal",
+    "jitter",
+    "circuit",
+    "parameters",
+    "driver",
+    "channel",
+    "load",
+    "receiver",
+    "mask",
+    "estimate",
+)
 
 
 def read_fields(data: Mapping[str, Any], find: FileFinder) -> dict[str, Any]:
@@ -25,6 +36,7 @@ def read_fields(data: Mapping[str, Any], find: FileFinder) -> dict[str, Any]:
     raw = tidy_keys(data, "A study")
     _check_version(raw.pop("version", 1))
     refuse_unknown(raw, ("name", *TABLES), "")
+    raw = _without_none(raw)
     name = raw.pop("name", "")
     sections = _sections(raw.pop("channel", []))
     tables = {title: tidy_keys(table, f"[{title}]") for title, table in raw.items()} | sections
@@ -42,12 +54,12 @@ def read_fields(data: Mapping[str, Any], find: FileFinder) -> dict[str, Any]:
         "signal": signal,
         "jitter": read(Jitter, "jitter"),
         "circuit": read(Circuit, "circuit") if "circuit" in tables else None,
-        "parameters": _read_parameters(tables.get("parameters", {})),
+        "parameters": _read_parameters(_without_none(tables.get("parameters", {}))),
         "driver": read(driver_kind, "driver") if driver_kind else None,
         "channel": tuple(read(_pop_kind(tables[title], title, CHANNELS), title) for title in sections),
         "load": read(Load, "load") if "load" in tables or driver_kind else None,
         "receiver": read(Receiver, "receiver"),
-        "mask": read(Mask, "mask") if tables.get("mask") else None,
+        "mask": read(Mask, "mask") if _without_none(tables.get("mask", {})) else None,
         "estimate": read(Estimate, "estimate"),
     }
     fields["files"] = _collect_files(fields, lambda name: made.get(name) or find(name))
@@ -65,6 +77,10 @@ def read_fields(data: Mapping[str, Any], find: FileFinder) -> dict[str, Any]:
 def section_titles(count: int) -> list[str]:
     """How the sections of a channel are called in a dotted key."""
     return ["channel"] if count == 1 else [f"channel.{number}" for number in range(1, count + 1)]
+
+
+def _without_none(table: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if value is not None}
 
 
 def _check_version(version: object) -> None:
@@ -87,7 +103,7 @@ def _says_ibis(table: Mapping[str, Any] | None) -> bool:
 
 
 def _pop_kind(table: dict[str, Any], title: str, kinds: Mapping[str, Any]) -> Any:
-    if "kind" not in table:
+    if table.get("kind") is None:
         raise InputError(f"{title}.kind is missing: it is one of {', '.join(kinds)}.")
     return kinds[read_value(Key("choice", "", choices=tuple(kinds)), table.pop("kind"), f"{title}.kind")]
 
@@ -95,6 +111,7 @@ def _pop_kind(table: dict[str, Any], title: str, kinds: Mapping[str, Any]) -> An
 def _read_signal(tables: dict[str, dict[str, Any]]) -> Signal:
     raw = tables.setdefault("signal", {})
     refuse_unknown(raw, (*keys_of(Signal), "bit_rate"), "signal.")
+    raw = tables["signal"] = _without_none(raw)
     if "bit_rate" in raw:
         if "bit_period" in raw:
             raise InputError("Give signal.bit_period or signal.bit_rate, but not both.")
@@ -143,4 +160,8 @@ def _collect_files(fields: Mapping[str, Any], find: FileFinder) -> tuple[SourceF
         files[name] = file
         if isinstance(table, Circuit | SpiceDriver):
             files.update((included.name, included) for included in included_files(file, find))
-    return tuple(files[name] for name in sorted(files))
+    if len(files) > MAX_FILES:
+        raise InputError(f"The study has {len(files):,} files; the limit is {MAX_FILES:,}.")
+    if sum(len(file.content) for file in files.values()) > MAX_TOTAL_BYTES:
+        raise InputError(f"The study's files are over the limit of {MAX_TOTAL_BYTES // 2**20} MB together.")
+    return tuple(files.values())  # in the order of their use, which does not depend on their names

@@ -63,7 +63,9 @@ def _check_link(study: "Study") -> None:
     if study.circuit is None and study.driver is None:
         raise InputError("The study has no link: give [circuit], or [driver], [channel] and [load].")
     if study.parameters and study.circuit is None and not isinstance(study.driver, SpiceDriver):
-        raise InputError(f"parameters.{study.parameters[0][0]} has no subcircuit to go to: the link has none.")
+        raise InputError(
+            f"parameters.{study.parameters[0][0]} has no subcircuit to go to: the link has none."
+        )
     delay = sum(section.delay for section in study.channel if isinstance(section, LineChannel))
     if delay > MAX_ORDER * study.signal.bit_period:
         raise InputError(f"channel.delay ({_seconds(delay)}) is over the limit of {MAX_ORDER} bits.")

@@ -105,7 +105,9 @@ def write_table(table: Any) -> dict[str, Any]:
     for name, key in keys_of(table).items():
         value = getattr(table, name)
         if value is not None:
-            plain[name] = dict(value) if key.form == "pairs" else list(value) if key.form == "ports" else value
+            plain[name] = (
+                dict(value) if key.form == "pairs" else list(value) if key.form == "ports" else value
+            )
     return plain
 
 
@@ -116,8 +118,8 @@ def read_value(key: Key, value: object, name: str, bit_period: float | None = No
     if key.form == "ports":
         return _read_ports(value, name)
     if key.form == "pairs":
-        pairs = tidy_keys(value, name).items()
-        return tuple(sorted((read_text(k, name), read_text(v, f"{name}.{k}")) for k, v in pairs))
+        pairs = [(pin, role) for pin, role in tidy_keys(value, name).items() if role is not None]
+        return tuple(sorted((read_text(k, name), read_text(v, f"{name}.{k}")) for k, v in pairs)) or None
     text = read_text(value, name)
     if key.form == "choice":
         if text.lower() not in key.choices:
@@ -131,7 +133,11 @@ def read_text(value: object, name: str) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise InputError(f"{name} must be text.")
     text = str(value).strip()
-    if not text or len(text) > MAX_TEXT_LENGTH or re.search("[\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff]", text):
+    if (
+        not text
+        or len(text) > MAX_TEXT_LENGTH
+        or re.search("[\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff]", text)
+    ):
         raise InputError(f"{name} must be one line of 1 to {MAX_TEXT_LENGTH} characters.")
     return text
 

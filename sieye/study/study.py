@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import posixpath
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,6 +13,7 @@ from typing import Any
 import tomli_w
 
 from sieye.errors import InputError
+from sieye.study.dotted import change_values
 from sieye.study.files import SourceFile, find_among, find_in_folder, normalise_name
 from sieye.study.parts import Channel, Circuit, Driver, Load
 from sieye.study.reader import BIT_RATE, FORMAT_VERSION, PARAMETER, TABLES, read_fields, section_titles
@@ -69,10 +71,7 @@ class Study:
 
     def to_dict(self) -> dict[str, Any]:
         """The study as plain data, with every default written out."""
-        data = self._in_si_units()
-        for key, typed in self.typed_in_ui:
-            _assign(data, key, typed)
-        return data
+        return change_values(self._in_si_units(), dict(self.typed_in_ui))
 
     def to_toml(self) -> str:
         """The text of a study file."""
@@ -85,14 +84,18 @@ class Study:
     def values(self) -> dict[str, Any]:
         """Every value by its dotted key, in SI units."""
         flat = {
-            f"{title}.{key}": value for title, table in tables_of(self).items() for key, value in _plain(table).items()
+            f"{title}.{key}": value
+            for title, table in tables_of(self).items()
+            for key, value in _plain(table).items()
         }
         return flat | {f"parameters.{name}": value for name, value in self.parameters}
 
     @cached_property
     def digest(self) -> str:
-        """A hash of all that the figures depend on: the values and the files' content, not the name."""
-        parts = [self.values(), [(file.name, file.sha256) for file in self.files]]
+        """A hash of all that the figures depend on: the values and the files' content, but no name or folder."""
+        named = {key: file_named(self, name).sha256 for key, name in file_keys(self).items()}
+        contents = dict.fromkeys((posixpath.basename(file.name).lower(), file.sha256) for file in self.files)
+        parts = [self.values() | named, [sha256 for _, sha256 in contents]]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
     def _in_si_units(self) -> dict[str, Any]:
@@ -109,11 +112,7 @@ class Study:
 
 def revise(study: Study, values: Mapping[str, Any], new_files: Iterable[SourceFile] = ()) -> Study:
     """`study` with other values. `new_files` add to its files, or replace those of the same name."""
-    data = study.to_dict()
-    changes = {str(key).strip().lower(): value for key, value in values.items()}
-    # A new kind empties its table, so it goes before the values that fill it.
-    for key in sorted(changes, key=lambda key: not key.endswith(".kind")):
-        _assign(data, key, changes[key])
+    data = change_values(study.to_dict(), values)
     known = {file.name: file for file in (*study.files, *new_files)}
     elsewhere = find_in_folder(study.folder) if study.folder else find_among(known.values())
     return Study(**read_fields(data, lambda name: known.get(name) or elsewhere(name)), folder=study.folder)
@@ -122,6 +121,16 @@ def revise(study: Study, values: Mapping[str, Any], new_files: Iterable[SourceFi
 def file_named(study: Study, name: str) -> SourceFile:
     """The file that one of the study's keys names."""
     return next(file for file in study.files if file.name == name)
+
+
+def file_keys(study: Study) -> dict[str, str]:
+    """The dotted keys that name a file, and the names."""
+    return {
+        f"{title}.{name}": getattr(table, name)
+        for title, table in tables_of(study).items()
+        for name, key in keys_of(table).items()
+        if key.form == "file" and getattr(table, name) is not None
+    }
 
 
 def tables_of(study: Study) -> dict[str, Any]:
@@ -144,7 +153,9 @@ def describe_key(study: Study, dotted: str) -> Key:
         return BIT_RATE
     tables = {"mask": Mask} | tables_of(study)
     if title not in tables:
-        raise InputError(f"{dotted[:80]} is not a key of this study, which has: {', '.join(tables_of(study))}.")
+        raise InputError(
+            f"{dotted[:80]} is not a key of this study, which has: {', '.join(tables_of(study))}."
+        )
     keys = keys_of(tables[title])
     refuse_unknown([name], keys, f"{title}.")
     return keys[name]
@@ -152,34 +163,3 @@ def describe_key(study: Study, dotted: str) -> Key:
 
 def _plain(table: Any) -> dict[str, Any]:
     return ({"kind": table.kind} if hasattr(table, "kind") else {}) | write_table(table)
-
-
-def _assign(data: dict[str, Any], dotted: str, value: Any) -> None:
-    *path, last = dotted.split(".")
-    table: Any = data
-    if path[:1] == ["channel"]:
-        table, path = _section(data, dotted, path[1:])
-    for title in path:
-        table = table.setdefault(title, {})
-        if not isinstance(table, dict):
-            raise InputError(f"{dotted[:80]} is not a known key.")
-    if last == "kind" and table.get("kind") != str(value).strip().lower():
-        table.clear()
-    if dotted == "signal.bit_rate":
-        table.pop("bit_period", None)
-    if value is None:
-        table.pop(last, None)
-    else:
-        table[last] = value
-
-
-def _section(data: dict[str, Any], dotted: str, path: list[str]) -> tuple[dict[str, Any], list[str]]:
-    """The channel section that a key means, and the rest of the key's path."""
-    channel = data.setdefault("channel", {})
-    sections = channel if isinstance(channel, list) else [channel]
-    numbers = [str(number) for number in range(1, len(sections) + 1)]
-    if path and path[0] in numbers:
-        return sections[int(path[0]) - 1], path[1:]
-    if not path and len(sections) == 1:
-        return sections[0], path
-    raise InputError(f"{dotted[:80]} must name a section, from channel.1 to channel.{len(sections)}.")

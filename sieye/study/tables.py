@@ -22,7 +22,9 @@ class Jitter:
     pj_period: float | None = quantity("s", "the period of the periodic jitter", None, positive=True)
     rj_sigma: float = quantity("s", "random jitter, standard deviation", 0.0)
     rj_limit: float = quantity("σ", "where the random jitter is cut off", 8.0, least=0.5, most=20.0)
-    dcd: float = quantity("s", "duty-cycle distortion: rises late and falls early, by half each", 0.0, least=None)
+    dcd: float = quantity(
+        "s", "duty-cycle distortion: rises late and falls early, by half each", 0.0, least=None
+    )
 
     @property
     def reach(self) -> float:
@@ -47,12 +49,16 @@ class Mask:
     shape: str = choice("the mask's outline", ("rectangle", "diamond", "hexagon"), "rectangle")
     width: float = quantity("UI", "the mask's full width", positive=True, most=1.0)
     height: float = quantity("V", "the mask's full height", positive=True, most=1e4)
-    top_width: float | None = quantity("UI", "a hexagon's flat top; half its width if left out", None, most=1.0)
+    top_width: float | None = quantity(
+        "UI", "a hexagon's flat top; half its width if left out", None, most=1.0
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
-    tolerance: float = quantity("", "the error allowed, as a share of height and in UI", 0.01, least=1e-3, most=0.2)
+    tolerance: float = quantity(
+        "", "the error allowed, as a share of height and in UI", 0.01, least=1e-3, most=0.2
+    )
     budget: int = integer("the most bits that an estimate may simulate", 25_000, least=500, most=1_000_000)
     jitter_span: float | None = quantity("s", "how far an edge is moved when sampling, each way", None)
     bit_order: int | None = integer("forces how many earlier bits count", None, most=MAX_ORDER)

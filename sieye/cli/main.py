@@ -1,0 +1,96 @@
+"""The `sieye` command: it finds the command's module, runs it, and turns errors into exit codes."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from sieye.cli.output import tell
+from sieye.errors import Cancelled, InputError, SieyeError
+from sieye.version import __version__
+
+FAILED = 1
+BAD_INPUT = 2
+MASK_HIT = 3
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+COMMANDS = {
+    "dashboard": "open the dashboard in a browser",
+    "eye": "estimate an eye's height and width",
+    "orders": "find how many earlier bits and edges matter",
+    "sampling": "find how densely the jitter must be sampled",
+    "compare": "compare the methods with a transient run",
+    "sweep": "estimate the eye over one or two varied values",
+    "examples": "list the bundled examples, or copy one out",
+    "cache": "show or empty the cache of simulated responses",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code."""
+    # The cores belong to ngspice, and idle BLAS threads spin. This counts only before numpy is loaded.
+    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # not every console has Ω
+    try:
+        code = _run(list(sys.argv[1:] if arguments is None else arguments))
+        sys.stdout.flush()
+        return code
+    except (KeyboardInterrupt, Cancelled):
+        tell("sieye: stopped. Finished simulations stay in the cache.")
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes again as it exits, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    except Exception as error:
+        if os.environ.get("SIEYE_DEBUG"):
+            raise
+        tell(f"sieye: error: {_describe(error)}")
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+
+
+def build_parser(command: str | None) -> argparse.ArgumentParser:
+    """The parser, with the options of `command` alone, so that no other command's libraries are loaded."""
+    parser = argparse.ArgumentParser(
+        prog="sieye",
+        description="Eye diagrams of nonlinear links with input jitter, from a few short ngspice runs.",
+        epilog="Try `sieye eye paper`. `sieye COMMAND --help` lists a command's options.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"sieye {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, about in COMMANDS.items():
+        own = commands.add_parser(name, help=about, description=f"{about.capitalize()}.", allow_abbrev=False)
+        if name == command:
+            module = import_module(f"sieye.cli.{name}")
+            module.add_arguments(own)
+            own.set_defaults(run=module.run)
+    return parser
+
+
+def _run(arguments: list[str]) -> int:
+    parser = build_parser(arguments[0] if arguments else None)
+    if not arguments:
+        parser.print_help(sys.stderr)
+        return BAD_INPUT
+    try:
+        args = parser.parse_args(arguments)
+    except SystemExit as leaving:
+        return int(leaving.code or 0)
+    return int(args.run(args) or 0)
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, SieyeError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The machine ran out of memory."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+    return f"sieye itself failed ({type(error).__name__}: {error}). Set SIEYE_DEBUG=1 to see where."

@@ -1,0 +1,1 @@
+"""Results as files: tables, JSON, pictures and reports."""
