@@ -1,0 +1,7 @@
+"""The dashboard, for `streamlit run app.py`. `sieye dashboard` starts the same one."""
+
+import streamlit as st
+
+from sieye.dashboard.server import SCRIPT, under_streamlit_run
+
+app = st.App(SCRIPT, **under_streamlit_run())

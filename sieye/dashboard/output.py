@@ -1,0 +1,29 @@
+"""What a page hands out: charts on the screen, and files to download."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from sieye.study.study import Study
+
+Download = tuple[str, Callable[[], bytes | str]]
+"""A file's name, and the function that makes its content when the button is clicked."""
+
+
+def show_chart(chart: Any, key: str, **more: Any) -> Any:
+    """Draw an Altair chart at the page's width, in the page's theme."""
+    return st.altair_chart(chart, key=key, **({"width": "stretch"} | more))
+
+
+def export_menu(downloads: Mapping[str, Download], *, key: str, label: str = "Export") -> None:
+    """One button that opens a list of downloads, by their labels."""
+    with st.popover(label, icon=":material/download:"), st.container(gap=None):
+        for title, (name, make) in downloads.items():
+            st.download_button(title, make, name, key=f"{key}-{title}", on_click="ignore", type="tertiary")
+
+
+def file_stem(study: Study) -> str:
+    """The study's name as the start of a file's name."""
+    return re.sub(r"[\W_]+", "-", study.name.lower()).strip("-")[:48] or "study"

@@ -1,0 +1,140 @@
+"""View values: what a page shows of a study. They are kept as text, in the link, and across pages."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from sieye.dashboard.session import visit
+from sieye.dashboard.text import plain
+from sieye.errors import InputError
+from sieye.study.quantity import parse_quantity
+
+T = TypeVar("T")
+BERS = ("1e-3", "1e-4", "1e-5", "1e-6", "1e-9", "1e-12", "1e-15", "0")
+LEAST_BER = 1e-15
+
+
+class BadViewValue(InputError):
+    """A link holds a view value that cannot be used. The frame names it and offers to drop it."""
+
+    def __init__(self, name: str, message: str) -> None:
+        super().__init__(message)
+        self.name = name
+
+
+def view_value(name: str, default: str, parse: Callable[[str], T]) -> T:
+    """The value called `name`. `parse` raises InputError or ValueError for text that it cannot use."""
+    guest = visit()
+    text = guest.view.get(name, default)
+    guest.shown[name] = text
+    try:
+        return parse(text)
+    except ValueError as error:
+        cause = f": {error}" if isinstance(error, InputError) else "."
+        raise BadViewValue(name, f'The link\'s {name} = "{text[:80]}" cannot be used{cause}') from None
+
+
+def set_view(name: str, text: str | None) -> None:
+    """Change a view value; None restores its default. Call it from a callback, or before the value is read."""
+    if text is None:
+        visit().view.pop(name, None)
+    else:
+        visit().view[name] = text
+
+
+def hold(widget_key: str, value: Any) -> str:
+    """Make a widget show `value`, and return its key. An equal value is not sent, which would end a drag."""
+    if widget_key not in st.session_state or st.session_state[widget_key] != value:
+        st.session_state[widget_key] = value
+    return widget_key
+
+
+def view_choice(
+    label: str, name: str, options: Mapping[str, str], default: str, *, buttons: bool = False, **more: Any
+) -> str:
+    """A select box, or a row of `buttons`, over `options`: each text in the link with its label."""
+
+    def known(text: str) -> str:
+        if text not in options:
+            raise InputError(f"it must be one of {', '.join(options)}.")
+        return text
+
+    chosen = view_value(name, default, known)
+    key = hold(f"view-{name}", chosen)
+    more |= {"key": key, "on_change": lambda: set_view(name, st.session_state[key])}
+    if buttons:
+        st.segmented_control(
+            label, options, format_func=lambda text: plain(options[text]), required=True, **more
+        )
+    else:
+        st.selectbox(label, options, format_func=lambda text: options.get(text, text), **more)
+    return chosen
+
+
+def view_text(label: str, name: str, default: str, parse: Callable[[str], T], **more: Any) -> T:
+    """A text box. What `parse` refuses is named under the box, and the last good value stays in force."""
+    key, refusal = f"view-{name}", f"refused-{name}"
+
+    def accept() -> None:
+        try:
+            parse(st.session_state[key])
+        except ValueError as error:
+            cause = error if isinstance(error, InputError) else f"{label} cannot be read."
+            st.session_state[refusal] = (visit().view.get(name, default), cause)
+        else:
+            st.session_state.pop(refusal, None)
+            set_view(name, st.session_state[key])
+
+    value = view_value(name, default, parse)
+    text = visit().shown[name]
+    kept, cause = st.session_state.get(refusal, (None, None))
+    if kept != text or key not in st.session_state:
+        st.session_state.pop(refusal, None)
+        hold(key, text)
+    st.text_input(label, key=key, on_change=accept, max_chars=2000, **more)
+    if refusal in st.session_state:
+        st.error(plain(cause))
+    return value
+
+
+def view_toggle(label: str, name: str, default: bool = False, **more: Any) -> bool:
+    is_on = view_value(name, str(int(default)), lambda text: bool(("0", "1").index(text)))
+    key = hold(f"view-{name}", is_on)
+    st.toggle(label, key=key, on_change=lambda: set_view(name, str(int(st.session_state[key]))), **more)
+    return is_on
+
+
+def choose_ber(default: str = "1e-12", **more: Any) -> float:
+    """The box for the BER, which every page shares; 0 is the worst case. Any other BER can be typed."""
+
+    def accept() -> None:
+        try:
+            set_view("ber", _link_text(_parse_ber(st.session_state["view-ber"])))
+        except InputError as error:
+            visit().refusal = str(error)
+
+    ber = view_value("ber", default, _parse_ber)
+    text = _link_text(ber)
+    st.selectbox(
+        "Bit error ratio (BER)",
+        BERS if text in BERS else (text, *BERS),
+        format_func=lambda option: "Worst case" if option == "0" else option,
+        key=hold("view-ber", text),
+        on_change=accept,
+        accept_new_options=True,
+        **more,
+    )
+    return ber
+
+
+def _parse_ber(text: str) -> float:
+    ber = 0.0 if str(text).strip().lower().startswith("worst") else parse_quantity(text, "", "The BER")
+    if ber != 0 and not LEAST_BER <= ber <= 0.1:
+        raise InputError(f"The BER must be from {LEAST_BER:g} to 0.1, or 0 for the worst case.")
+    return ber
+
+
+def _link_text(ber: float) -> str:
+    mantissa, exponent = f"{ber:.11e}".split("e")
+    return f"{float(mantissa):.12g}e{int(exponent)}" if ber else "0"
