@@ -1,5 +1,6 @@
 """Putting a study's parts together into one link, from the input node to the probe."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 from sieye.circuit.block import INPUT_NODE, PROBE_NODE, Block, Card
@@ -54,8 +55,10 @@ def _driver_block(study: Study, driver: Driver) -> Block:
         return source_block(driver)
     if isinstance(driver, IbisDriver):
         from sieye.circuit.ibis.blocks import driver_block  # its parser loads only when needed
+        from sieye.circuit.ibis.levels import check_levels
 
-        return driver_block(file_named(study, driver.file), driver, study.signal)
+        block = driver_block(file_named(study, driver.file), driver, study.signal)
+        return replace(block, warnings=(*block.warnings, *check_levels(study, driver)))
     return spice_block(study)
 
 

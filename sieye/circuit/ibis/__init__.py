@@ -1,0 +1,1 @@
+"""IBIS buffers as drivers and loads."""

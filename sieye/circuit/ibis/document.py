@@ -1,0 +1,152 @@
+"""An IBIS file, sorted into components, models and submodels."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from sieye.circuit.ibis.keywords import KINDS, OF_A_COMPONENT, OF_THE_FILE, OWN_SCOPE
+from sieye.circuit.ibis.sections import Section, split_sections
+from sieye.errors import InputError
+from sieye.study.files import SourceFile
+
+
+@dataclass
+class Group:
+    """A [Component], [Model] or [Submodel], with the keywords that belong to it."""
+
+    head: Section
+    sections: list[Section] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.head.argument
+
+    def all(self, key: str) -> list[Section]:
+        return [section for section in self.sections if section.key == key]
+
+    def one(self, key: str) -> Section | None:
+        found = self.all(key)
+        if len(found) > 1:
+            raise found[1].error(f"is given twice in {self.name}.")
+        return found[0] if found else None
+
+    def word(self, parameter: str) -> str:
+        """The text of a subparameter such as Model_type; empty if there is none."""
+        row = self.head.named().get(parameter)
+        return "_".join(row.words[1:])[:40] if row else ""
+
+
+@dataclass
+class Document:
+    name: str
+    components: dict[str, Group] = field(default_factory=dict)
+    models: dict[str, Group] = field(default_factory=dict)
+    submodels: dict[str, Group] = field(default_factory=dict)
+    selectors: dict[str, Group] = field(default_factory=dict)
+    unknown: list[Section] = field(default_factory=list)
+    """Unknown keywords outside any model."""
+    repeated: set[str] = field(default_factory=set)
+    """Names that more than one [Model] bears."""
+    ended: bool = False
+
+    def model(self, name: str, key: str) -> Group:
+        """The model that the study's `key` names. A [Model Selector] stands for its first entry."""
+        selector = _find(self.selectors, name)
+        if name not in self.models and selector is not None and selector.head.body:
+            name = selector.head.body[0].words[0]
+        model = self._pick(self.models, name, key, "model")
+        if model.name in self.repeated:
+            raise InputError(f"{key}: {self.name} has more than one model called {model.name}.")
+        return model
+
+    def component(self, name: str | None, key: str) -> Group | None:
+        if name is None:
+            return next(iter(self.components.values()), None)
+        return self._pick(self.components, name, key, "component")
+
+    def submodel(self, name: str, key: str) -> Group:
+        return self._pick(self.submodels, name, key, "submodel")
+
+    def _pick(self, groups: Mapping[str, Group], name: str, key: str, noun: str) -> Group:
+        if (group := _find(groups, name)) is not None:
+            return group
+        close = difflib.get_close_matches(name[:80], list(groups)[:2000], n=1)
+        hint = f" Did you mean {close[0]}?" if close else ""
+        raise InputError(
+            f"{key}: {self.name} has no {noun} called {name[:80]}.{hint} It has: {listed(groups)}."
+        )
+
+
+def listed(names: Iterable[str]) -> str:
+    """Some names for a message, the first twelve at most."""
+    names = list(names)
+    more = f" and {len(names) - 12} more" if len(names) > 12 else ""
+    return ", ".join(names[:12]) + more or "none"
+
+
+def type_problem(model: Group) -> str:
+    """Why the model's type can be neither a driver nor a load; empty if it can."""
+    kind = model.word("model_type")
+    if kind.lower() in KINDS:
+        return ""
+    if not kind:
+        return "it has no Model_type"
+    for mark, family in (("ecl", "ECL"), ("diff", "differential"), ("series", "series")):
+        if mark in kind.lower():
+            return f"its Model_type is {kind}, and {family} models are not supported"
+    return f"its Model_type, {kind}, is not one that IBIS defines"
+
+
+@lru_cache(maxsize=4)
+def read_document(file: SourceFile) -> Document:
+    """Sort a file's keywords. Values are read later, so a fault in one model does not stop the others."""
+    document = Document(file.name)
+    named = {
+        "component": document.components,
+        "model": document.models,
+        "submodel": document.submodels,
+        "modelselector": document.selectors,
+    }
+    scope: Group | None = None
+    component: Group | None = None
+    keys = set()
+    for section in split_sections(file.text, file.name):
+        keys.add(section.key)
+        if section.key in named or section.key in OWN_SCOPE:
+            scope = Group(section)
+            if (
+                named.get(section.key, {}).setdefault(scope.name, scope) is not scope
+                and section.key == "model"
+            ):
+                document.repeated.add(scope.name)
+            component = (
+                scope if section.key == "component" else None if section.key in OWN_SCOPE else component
+            )
+        elif section.key in OF_A_COMPONENT:
+            if component is not None:
+                component.sections.append(section)
+        elif section.key not in OF_THE_FILE:
+            if scope is None or scope.head.key in ("component", "modelselector"):
+                document.unknown.append(section)
+            else:
+                scope.sections.append(section)
+    document.ended = "end" in keys
+    if not document.models:
+        raise InputError(_why_no_model(file, keys))
+    return document
+
+
+def _find(groups: Mapping[str, Group], name: str) -> Group | None:
+    alike = [group for known, group in groups.items() if known.lower() == name.lower()]
+    return groups.get(name) or (alike[0] if len(alike) == 1 else None)
+
+
+def _why_no_model(file: SourceFile, keys: set[str]) -> str:
+    if file.content.startswith((b"PK\x03\x04", b"\x1f\x8b")):
+        return f"{file.name} is an archive: unpack it, and give the .ibs file inside."
+    if "ibisver" not in keys:
+        return f"{file.name} is not an IBIS file: it has neither [IBIS Ver] nor [Model]."
+    if keys & {"definepackagemodel", "beginboarddescription"}:
+        return f"{file.name} describes a package or a board and has no [Model]: give the part's .ibs file."
+    return f"{file.name} has no [Model]."

@@ -1,0 +1,145 @@
+"""An IBIS model as a driver: its buffer, and the weights that switch it."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from sieye.circuit.ibis.buffer import Buffer, read_buffer
+from sieye.circuit.ibis.catalog import list_contents
+from sieye.circuit.ibis.curves import resistor
+from sieye.circuit.ibis.document import Group, listed, read_document, type_problem
+from sieye.circuit.ibis.keywords import KINDS
+from sieye.circuit.ibis.switching import is_informative, solve_edge
+from sieye.circuit.ibis.waveforms import Waveform, ramp_waveform, read_waveforms
+from sieye.circuit.ibis.weights import Transition, Weight, tidy_transition
+from sieye.errors import InputError
+from sieye.study.files import SourceFile
+from sieye.study.parts import CORNERS
+
+STEPS_PER_EDGE = 10
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Output:
+    buffer: Buffer
+    tables: tuple[Waveform, ...]
+    """The file's V-t tables."""
+    used: tuple[Waveform, ...]
+    """What the weights were solved from: the tables that show an edge, and ramps for a direction without one."""
+    up: Weight | None
+    down: Weight | None
+    dead_time: float
+    """In s: the time on the tables' clock at which the weights' own clock starts."""
+    edge_time: float
+    """In s: the quickest edge, 0 to 100 % at its slope between 20 and 80 %."""
+    misfit: float
+    """In V, RMS: what the limits on the weights cost."""
+
+    @property
+    def transitions(self) -> list[Transition]:
+        return [shape for weight in (self.up, self.down) if weight for shape in (weight.rise, weight.fall)]
+
+    @property
+    def settling_time(self) -> float:
+        """In s, from the start of an edge until both transistors have switched."""
+        return max(shape.settling_time for shape in self.transitions)
+
+
+def choose_model(file: SourceFile, name: str, *, driving: bool) -> Group:
+    """The named model, if its type can play the part."""
+    table, part = ("driver", "driver") if driving else ("load", "receiver")
+    model = read_document(file).model(name, f"{table}.model")
+    if not (problem := type_problem(model)):
+        kind = KINDS[model.word("model_type").lower()]
+        if kind.drives if driving else kind.receives:
+            return model
+        problem = f"its Model_type is {model.word('model_type')}"
+    usable = list_contents(file).drivers if driving else list_contents(file).loads
+    others = f"The {part}s in {file.name} are: {listed(usable)}." if usable else f"{file.name} has no {part}."
+    raise InputError(f"{table}.model: {model.name} cannot be the {part}, as {problem}. {others}")
+
+
+@lru_cache(maxsize=16)
+def read_output(file: SourceFile, name: str, corner: str) -> Output:
+    """Read a driver and solve its switching."""
+    model = choose_model(file, name, driving=True)
+    try:
+        return _solve(file, model, CORNERS.index(corner))
+    except InputError as error:
+        if not model.all("externalmodel"):
+            raise
+        raise InputError(
+            f"{model.name} is defined by an [External Model], which is not supported, and its own tables "
+            f"cannot stand in. {error}"
+        ) from None
+
+
+def _solve(file: SourceFile, model: Group, corner: int) -> Output:
+    buffer = read_buffer(read_document(file), model, corner, driving=True)
+    _check_pulls(buffer, model)
+    tables = read_waveforms(model, corner)
+    rises, falls = (
+        [table for table in tables if table.rising == rising and is_informative(table, buffer)]
+        or [ramp_waveform(model, buffer, corner, rising)]
+        for rising in (True, False)
+    )
+    if rises[0].from_ramp != falls[0].from_ramp:
+        rises, falls = _in_step(rises, falls)
+    edges = [solve_edge(buffer, waveforms) for waveforms in (rises, falls)]
+    edge_time = min((_reaches(one, 0.8) - _reaches(one, 0.2)) / 0.6 for one in (*rises, *falls))
+    blur = edge_time / STEPS_PER_EDGE
+    up = [tidy_transition(edge.times, edge.up, blur) for edge in edges if buffer.pullup]
+    down = [tidy_transition(edge.times, edge.down, blur) for edge in edges if buffer.pulldown]
+    dead_time = float(min(shape.times[0] for shape in (*up, *down)))
+
+    def weight(shapes: list[Transition]) -> Weight | None:
+        return Weight(*(Transition(one.times - dead_time, one.values) for one in shapes)) if shapes else None
+
+    return Output(
+        buffer=buffer,
+        tables=tuple(tables),
+        used=(*rises, *falls),
+        up=weight(up),
+        down=weight(down),
+        dead_time=dead_time,
+        edge_time=edge_time,
+        misfit=max(edge.misfit for edge in edges),
+    )
+
+
+def _check_pulls(buffer: Buffer, model: Group) -> None:
+    """Each table must pull the right way. A wrong sign is the commonest fault of a file made by hand."""
+    middle = sum(buffer.rails) / 2
+    for title, curve, sign in (("Pullup", buffer.pullup, -1), ("Pulldown", buffer.pulldown, 1)):
+        if curve is not None and sign * curve(buffer.rails[sign > 0]) <= 0 and sign * curve(middle) <= 0:
+            raise model.head.error(
+                f"{model.name}: [{title}] does not pull {'down' if sign > 0 else 'up'}. Current into the pin "
+                "counts as positive, and the voltages of [Pullup] are measured down from the supply."
+            )
+    load = resistor(
+        50.0, middle if buffer.pullup and buffer.pulldown else buffer.rails[buffer.pullup is None]
+    )
+    low, high = buffer.level(False, load), buffer.level(True, load)
+    if low is None or high is None or high <= low:
+        levels = (
+            "no settled level"
+            if low is None or high is None
+            else f"a high of {high:.3g} V and a low of {low:.3g} V"
+        )
+        raise model.head.error(f"{model.name} cannot switch: into 50 Ω its I-V tables give {levels}.")
+
+
+def _reaches(waveform: Waveform, share: float) -> float:
+    """When a waveform first gets a share of its way."""
+    done = (waveform.volts - waveform.volts[0]) / (waveform.volts[-1] - waveform.volts[0])
+    after = int(np.argmax(done >= share))
+    return float(np.interp(share, done[after - 1 : after + 1], waveform.times[after - 1 : after + 1]))
+
+
+def _in_step(rises: list[Waveform], falls: list[Waveform]) -> tuple[list[Waveform], list[Waveform]]:
+    """Give a ramp the delay of the other direction's tables, or their dead time would distort the duty cycle."""
+    (ramp,), tables = (rises, falls) if rises[0].from_ramp else (falls, rises)
+    delay = np.mean([_reaches(table, 0.5) for table in tables]) - _reaches(ramp, 0.5)
+    moved = [replace(ramp, times=ramp.times + delay)]
+    return (moved, tables) if ramp.rising else (tables, moved)

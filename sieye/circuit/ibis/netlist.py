@@ -1,0 +1,133 @@
+"""IBIS buffers as SPICE cards. Only numbers of the user's file get into them."""
+
+from typing import Any
+
+import numpy as np
+from PySpice.Spice.Netlist import SubCircuit
+
+from sieye.arrays import Flags, Floats
+from sieye.circuit.ibis.buffer import Buffer, Package
+from sieye.circuit.ibis.curves import Curve, corners_within
+from sieye.circuit.ibis.driver import Output
+from sieye.circuit.ibis.waveforms import Fixture
+
+DRIVER = "sieye_ibis_driver"
+RECEIVER = "sieye_ibis_receiver"
+_SWITCHING = "sieye_ibis_switching"
+_POINTS_PER_LINE = 40
+
+
+def driver_subcircuit(buffer: Buffer, package: Package) -> Any:
+    """The buffer behind its package. It needs `switching_cards`, and does not read its input."""
+    part = SubCircuit(DRIVER, "a", "y")
+    part.X("switching", _SWITCHING, "up", "down")
+    stages = (("up", buffer.pullup), ("down", buffer.pulldown))
+    _add_die(part, buffer, [f"v({node})*{_current(curve)}" for node, curve in stages if curve])
+    _add_package(part, package, "y")
+    return part
+
+
+def receiver_subcircuit(buffer: Buffer, package: Package, *, probe_die: bool) -> Any:
+    """The first port is the pin, and the second the probe."""
+    part = SubCircuit(RECEIVER, "a", "y")
+    _add_die(part, buffer, [])
+    _add_package(part, package, "a")
+    part.V("probe", "die" if probe_die else "a", "y", 0)
+    return part
+
+
+def fixture_subcircuit(fixture: Fixture) -> Any:
+    """A V-t table's load, from the die to the measured point."""
+    part = SubCircuit("sieye_ibis_fixture", "a", "y")
+    _add_series(part, "dut", "a", "y", fixture.r_dut, fixture.l_dut)
+    _add_series(part, "lead", "y", "far", 0.0, fixture.l_fixture)
+    part.R("fixture", "far", "rail", fixture.resistance)
+    part.V("fixture", "rail", part.gnd, fixture.voltage)
+    for node, farads in (("y", fixture.c_dut), ("far", fixture.c_fixture)):
+        if farads:
+            part.C(node, node, part.gnd, farads)
+    return part
+
+
+def switching_cards(
+    output: Output, starts_high: bool, edge_times: Floats, rising: Flags, *, marked: bool
+) -> str:
+    """The weights for a stream of the buffer's own edges, with times in s.
+
+    A behavioural pwl() finds its segment by bisection and sets no breakpoints, unlike a PWL source. If the
+    time step is too long to see an edge, `marked` adds a few breakpoints on each.
+    """
+    lines = [f".subckt {_SWITCHING} up down"]
+    for node, weight in (("up", output.up), ("down", output.down)):
+        times, values = weight.over(starts_high, edge_times, rising) if weight else (np.zeros(1), np.zeros(1))
+        apart = _apart(times)
+        points = [
+            f"{t:.13g},{k:.5g}" for t, k in zip(times[apart], np.round(values[apart], 6) + 0.0, strict=True)
+        ]
+        # pwl() goes on along its last segment, so that one has to be level.
+        points.append(f"{times[-1] + 1e6:.13g},{round(values[-1])}")
+        lines.append(f"B{node} {node} 0 V=pwl(time,{_wrapped(points, ',')})")
+    if marked and len(edge_times):
+        rise, fall = (_marks(output, direction) for direction in (True, False))
+        times = np.unique(
+            np.concatenate([t + (rise if up else fall) for t, up in zip(edge_times, rising, strict=True)])
+        )
+        lines.append(
+            f"Vmarks marks 0 PWL(0 0 {_wrapped([f'{t:.13g} 0' for t in times[_apart(times)]], ' ')})"
+        )
+    return "\n".join([*lines, ".ends"])
+
+
+def _marks(output: Output, rising: bool) -> Floats:
+    """When each transistor is a little, half and nearly switched."""
+    shapes = [weight.rise if rising else weight.fall for weight in (output.up, output.down) if weight]
+    times = [np.interp([0.02, 0.25, 0.5, 0.75, 0.95], shape.progress, shape.times) for shape in shapes]
+    quantum = output.edge_time / 4
+    return np.asarray(np.unique(np.round(np.concatenate(times) / quantum)) * quantum)
+
+
+def _apart(times: Floats) -> Flags:
+    """Which times still rise strictly once printed."""
+    return np.asarray(np.r_[True, np.diff(times) > 1e-11 * times[1:]])
+
+
+def _wrapped(points: list[str], separator: str) -> str:
+    starts = range(0, len(points), _POINTS_PER_LINE)
+    return f"{separator}\n+ ".join(
+        separator.join(points[start : start + _POINTS_PER_LINE]) for start in starts
+    )
+
+
+def _current(curve: Curve) -> str:
+    kept = corners_within(curve.volts, curve.amps, 1e-9 + 2e-4 * np.abs(curve.amps))
+    return f"pwl(v(die),{','.join(f'{curve.volts[n]:.10g},{curve.amps[n]:.7g}' for n in kept)})"
+
+
+def _add_die(part: Any, buffer: Buffer, currents: list[str]) -> None:
+    if buffer.clamps.amps.any():
+        currents = [*currents, _current(buffer.clamps)]
+    if currents:
+        part.B("die", "die", part.gnd, current_expression="+".join(currents))
+    part.R("leak", "die", part.gnd, 1e12)  # a pad that nothing else holds still needs a DC solution
+    if buffer.capacitance:
+        part.C("comp", "die", part.gnd, buffer.capacitance)
+    if buffer.ac_termination is not None:
+        part.R("ac", "die", "ac", buffer.ac_termination[0])
+        part.C("ac", "ac", part.gnd, buffer.ac_termination[1])
+
+
+def _add_package(part: Any, package: Package, pin: str) -> None:
+    _add_series(part, "pkg", "die", pin, package.resistance, package.inductance)
+    if package.capacitance:
+        part.C("pkg", pin, part.gnd, package.capacitance)
+
+
+def _add_series(part: Any, name: str, start: str, end: str, ohms: float, henries: float) -> None:
+    """A resistor and an inductor in series; either may be zero."""
+    middle = f"{name}_middle" if henries else end
+    if ohms:
+        part.R(name, start, middle, ohms)
+    else:
+        part.V(name, start, middle, 0)
+    if henries:
+        part.L(name, middle, end, henries)
