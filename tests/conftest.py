@@ -1,6 +1,9 @@
-"""What all tests share: an empty cache, and the folder of other people's files."""
+"""What all tests share: an empty cache, a faulty ngspice, and the folder of other people's files."""
 
 import os
+import shlex
+import shutil
+import time
 from pathlib import Path
 
 import pytest
@@ -31,3 +34,47 @@ def shared():
     if not (SHARED / "data").is_dir():
         pytest.skip("the folder ../shared, with files that belong to others, is absent")
     return SHARED
+
+
+class StandIn:
+    """A script first on PATH that runs `body` in place of each simulation. `real` in it runs ngspice."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self._real = shutil.which("ngspice")
+
+    def does(self, body):
+        script = self.folder / "ngspice"
+        script.write_text(
+            f"#!/bin/sh\nhere={shlex.quote(str(self.folder))}\nngspice={shlex.quote(self._real)}\n"
+            '[ "$1" != --version ] || exec "$ngspice" "$@"\n'
+            f'arguments=$*\nreal() {{ "$ngspice" $arguments; }}\necho $$ >> "$here/calls"\n{body}\n'
+        )
+        script.chmod(0o755)
+
+    def calls(self):
+        """The process ids of the simulations so far."""
+        record = self.folder / "calls"
+        return [int(pid) for pid in record.read_text().split()] if record.exists() else []
+
+
+@pytest.fixture
+def stand_in(tmp_path, monkeypatch, empty_cache):
+    folder = tmp_path / "stand-in"
+    folder.mkdir()
+    made = StandIn(folder)
+    monkeypatch.setenv("PATH", f"{folder}{os.pathsep}{os.environ['PATH']}")
+    return made
+
+
+@pytest.fixture(scope="session")
+def wait_until():
+    """Waits for a condition, and fails the test if it never holds."""
+
+    def wait(condition, seconds=60):
+        deadline = time.monotonic() + seconds
+        while not condition():
+            assert time.monotonic() < deadline, "the condition never held"
+            time.sleep(0.01)
+
+    return wait

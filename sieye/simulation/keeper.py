@@ -1,4 +1,4 @@
-"""A small shell process that outlives this one, however it ends, to stop its children and remove their files."""
+"""A small shell process that outlives this one, however it ends, and clears up after it."""
 
 import atexit
 import shutil
