@@ -4,81 +4,128 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from sieye.arrays import Floats
 from sieye.eye.answer import Answer
-from sieye.eye.opening import chord_at_voltage, tallest_chord, widest_chord
+from sieye.eye.ber_map import BerMap
+from sieye.eye.blur import Shift, add_jitter, add_noise
+from sieye.eye.figures import Opening
+from sieye.eye.readout import Readout
 from sieye.mer.survey import Survey
+from sieye.simulation import ngspice
+from sieye.simulation.deck import Settings
 from sieye.simulation.simulator import Simulator
 from sieye.study.study import Study
+from sieye.version import __version__
 
+__all__ = ["FORMAT_VERSION", "Eye", "Opening", "make_eye", "readout"]
 
-@dataclass(frozen=True, kw_only=True)
-class Opening:
-    """The eye at one BER. Heights are in V and widths in UI; a closed eye has 0 for both."""
-
-    ber: float
-    height: float
-    width: float
-    height_error: float | None
-    width_error: float | None
-    width_at_mid_swing: float
-    converged: bool | None
-    """Whether both errors are within the study's tolerance; None for a method that does not check itself."""
-    warnings: tuple[str, ...]
+FORMAT_VERSION = 1
+"""Of `Eye.to_dict`. Within a version, fields are only ever added."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Eye:
-    """An estimated eye. Read it at a BER with `at`."""
+    """An estimated eye. Read it at a BER with `at`.
 
-    study: Study
+    Its times are in UI: a bit lasts from 0 to 1, counted from the link's delay.
+    """
+
+    study: Study = field(repr=False)
     method: str
+    delay: float
+    """In s: the mean time at which an isolated rise and fall first cross mid-swing."""
+    low: float
+    """The probe's settled level for a zero, in V."""
+    high: float
+    inverted: bool
+    """Whether a high input drives the probe low."""
     simulated_bits: int
+    """All that this call had ngspice simulate, in bit periods. Cached runs add nothing."""
     seconds: float
     warnings: tuple[str, ...]
+    """What may make the eye wrong at every BER. Each opening has warnings of its own."""
     notes: tuple[str, ...]
-    _survey: Survey = field(repr=False)
-    _answer: Answer = field(repr=False)
+    """What was assumed or left out, and is harmless."""
+    _readout: Readout = field(repr=False)
 
     def at(self, ber: float) -> Opening:
-        """The opening at a BER; 0 is the worst case."""
-        ber_map, errors = self._answer.ber_map, self._answer.errors
-        height = tallest_chord(ber_map, ber).length
-        height_error, width_error = errors.at(ber) if errors else (None, None)
-        return Opening(
-            ber=ber,
-            height=height,
-            width=widest_chord(ber_map, ber).length,
-            height_error=height_error,
-            width_error=width_error,
-            width_at_mid_swing=chord_at_voltage(
-                ber_map, ber, (self._survey.low + self._survey.high) / 2
-            ).length,
-            converged=errors.are_within(self.study.estimate.tolerance, ber, height) if errors else None,
-            warnings=(),
-        )
+        """The figures at a BER from 1e-15 to 0.1, or at 0 for the worst case."""
+        return self._readout.opening(ber)
+
+    def contours(self, ber: float) -> list[Floats]:
+        """A closed line round each part of the eye at a BER, the largest first; none if the eye is closed.
+
+        Each is an array with a row (time in UI, voltage in V) for every point.
+        """
+        return self._readout.region(ber).outlines()
 
     def to_dict(self, bers: Iterable[float] = (1e-12,)) -> dict[str, Any]:
-        """The figures as plain data."""
+        """The figures at these BERs as plain data, ready for JSON. `warnings` holds those of every BER too."""
         openings = [self.at(ber) for ber in bers]
+        verdicts = [opening.converged for opening in openings]
+        warnings = [*self.warnings, *(text for opening in openings for text in opening.warnings)]
         return {
-            "eyes": [asdict(opening) for opening in openings],
-            "converged": all(opening.converged for opening in openings) if self._answer.errors else None,
+            "version": FORMAT_VERSION,
+            "name": self.study.name,
+            "method": self.method,
+            "eyes": [asdict(opening) | {"warnings": list(opening.warnings)} for opening in openings],
+            "converged": None if not verdicts or None in verdicts else all(verdicts),
             "simulated_bits": self.simulated_bits,
-            "warnings": list(self.warnings),
+            "counted_bits": self._readout.answer.counted_bits,
+            "warnings": list(dict.fromkeys(warnings)),
+            "notes": list(self.notes),
+            "delay": self.delay,
+            "low": self.low,
+            "high": self.high,
+            "inverted": self.inverted,
+            "versions": {"sieye": __version__, "ngspice": self._readout.ngspice_version},
         }
+
+
+def readout(eye: Eye) -> Readout:
+    """What the charts and pages need beyond the public figures."""
+    return eye._readout
 
 
 def make_eye(
     simulator: Simulator, survey: Survey, method: str, answer: Answer, simulated_bits: float, seconds: float
 ) -> Eye:
-    """Complete a method's answer with what is known of the link."""
+    """Complete a method's answer with the receiver, and with what is known of the link."""
+    study, link = simulator.study, simulator.link
     return Eye(
-        study=simulator.study,
+        study=study,
         method=method,
+        delay=survey.delay * study.signal.bit_period,
+        low=survey.low,
+        high=survey.high,
+        inverted=survey.inverted,
         simulated_bits=round(simulated_bits),
         seconds=seconds,
-        warnings=(*simulator.link.warnings, *answer.warnings),
-        notes=(*simulator.link.notes, *answer.notes),
-        _survey=survey,
-        _answer=answer,
+        warnings=(*link.warnings, *answer.warnings, *_step_warnings(study, survey, answer)),
+        notes=(*link.notes, *answer.notes),
+        _readout=Readout(
+            study=study,
+            link=link,
+            survey=survey,
+            answer=answer,
+            ber_map=_as_received(answer.ber_map, study),
+            settings=next(reversed(simulator.used_settings), Settings()),
+            ngspice_version=ngspice.version(),
+        ),
+    )
+
+
+def _as_received(ber_map: BerMap, study: Study) -> BerMap:
+    receiver, limit = study.receiver, study.jitter.rj_limit
+    clock = Shift(sigma=receiver.jitter_sigma / study.signal.bit_period, limit=limit)
+    return add_noise(add_jitter(ber_map, clock), receiver.noise_sigma, limit)
+
+
+def _step_warnings(study: Study, survey: Survey, answer: Answer) -> tuple[str, ...]:
+    """A method that checks itself counts the time step in its own errors."""
+    if answer.errors is not None or survey.step_error <= study.estimate.tolerance:
+        return ()
+    return (
+        f"The time step leaves an error of up to {survey.step_error:.1%} of the swing, which is over the "
+        "tolerance. Set a shorter estimate.time_step.",
     )

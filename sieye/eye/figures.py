@@ -1,0 +1,78 @@
+"""The figures that are read from an eye at one BER, and their names and units."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Opening:
+    """The eye at one BER. Voltages are in V and times in UI; a closed eye has 0 for height and width.
+
+    A negative margin is a failure. docs/readings.md defines every figure.
+    """
+
+    ber: float
+    """0 is the worst case."""
+    height: float
+    width: float
+    height_error: float | None
+    """The self-check's estimate, or a counted eye's uncertainty. None where there is neither."""
+    width_error: float | None
+    converged: bool | None
+    """Whether both errors are within the study's tolerance; None for a method that does not check itself."""
+    width_at_mid_swing: float
+    threshold: float
+    sample_time: float
+    height_at_sample_time: float
+    width_at_threshold: float
+    total_jitter: float
+    margin_above: float
+    margin_below: float
+    margin_before: float
+    margin_after: float
+    vih_margin: float | None
+    """None if neither the study nor an IBIS load gives the level."""
+    vil_margin: float | None
+    valid_width: float | None
+    overshoot: float
+    undershoot: float
+    ringback_high: float
+    ringback_low: float
+    mask_margin: float | None
+    """None if the study has no mask."""
+    warnings: tuple[str, ...]
+    """What may make the figures wrong at this BER. The eye has warnings of its own."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    """How a field of `Opening` is shown. A figure without a unit is a share."""
+
+    label: str
+    unit: str
+    meaning: str
+
+
+FIGURES = {
+    "height": Figure("Height", "V", "The longest vertical run in the eye."),
+    "width": Figure("Width", "UI", "The longest horizontal run in the eye."),
+    "width_at_mid_swing": Figure("Width at mid-swing", "UI", "The width halfway between the settled levels."),
+    "threshold": Figure("Threshold", "V", "The decision level: the study's, or mid-swing."),
+    "sample_time": Figure(
+        "Sampling time", "UI", "When a bit is read: the study's, or the middle of the eye at the threshold."
+    ),
+    "height_at_sample_time": Figure("Height at sampling time", "V", "The vertical run at the sampling time."),
+    "width_at_threshold": Figure("Width at threshold", "UI", "The horizontal run at the threshold."),
+    "total_jitter": Figure("Total jitter", "UI", "One UI less the width at the threshold."),
+    "margin_above": Figure("Margin above", "V", "From the threshold up to the ones, at the sampling time."),
+    "margin_below": Figure("Margin below", "V", "From the zeros up to the threshold, at the sampling time."),
+    "margin_before": Figure("Setup margin", "UI", "From the eye's left end to the sampling time."),
+    "margin_after": Figure("Hold margin", "UI", "From the sampling time to the eye's right end."),
+    "vih_margin": Figure("VIH margin", "V", "How far the ones are above VIH at the sampling time."),
+    "vil_margin": Figure("VIL margin", "V", "How far the zeros are below VIL at the sampling time."),
+    "valid_width": Figure("Valid width", "UI", "How long the ones are above VIH and the zeros below VIL."),
+    "overshoot": Figure("Overshoot", "V", "The most that any trace rises above the settled high level."),
+    "undershoot": Figure("Undershoot", "V", "The most that any trace falls below the settled low level."),
+    "ringback_high": Figure("Ringback, high", "V", "How far a one falls back after it has risen."),
+    "ringback_low": Figure("Ringback, low", "V", "How far a zero comes back up after it has fallen."),
+    "mask_margin": Figure("Mask margin", "", "How much the mask can grow before it touches the contour."),
+}

@@ -1,0 +1,33 @@
+"""The error rates at which an eye can be read."""
+
+from numbers import Real
+
+from sieye.errors import InputError
+
+LEAST_BER = 1e-15
+MOST_BER = 0.1
+"""From 0.25 on, a receiver that reads the neighbouring bit would pass."""
+
+
+def check_ber(ber: float) -> float:
+    """`ber` as a float. Raises InputError unless it is 0 (the worst case) or within the limits."""
+    is_number = isinstance(ber, Real) and not isinstance(ber, bool)
+    if not is_number or not (ber == 0 or LEAST_BER * (1 - 1e-9) <= ber <= MOST_BER * (1 + 1e-9)):
+        raise InputError(
+            f"A BER must be a number from {LEAST_BER:g} to {MOST_BER:g}, or 0 for the worst case, "
+            f"not {str(ber)[:40]}."
+        )
+    return abs(float(ber))
+
+
+def format_ber(ber: float) -> str:
+    """As an engineer writes it: 1e-12, 2.5e-4, or "worst case"."""
+    if ber == 0:
+        return "worst case"
+    digits, exponent = f"{ber:.2e}".split("e")
+    return f"{float(digits):g}e{int(exponent)}"
+
+
+def at_ber(ber: float) -> str:
+    """For the middle of a sentence."""
+    return "in the worst case" if ber == 0 else f"at a BER of {format_ber(ber)}"

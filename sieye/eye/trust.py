@@ -1,0 +1,99 @@
+"""How far the figures at one BER can be trusted: their errors, and what to warn of."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from sieye.eye.evidence import ErrorEstimate
+from sieye.eye.rates import at_ber, format_ber
+from sieye.eye.region import Region
+from sieye.study.study import Study
+
+LEAST_ERRORS = 10
+"""A counted eye supports a BER at which it expects this many errors."""
+_LOW_EYE = 0.1
+"""A counted eye that is lower than this share of the swing is judged as if it were that high."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The errors are in V and UI. All but the warnings are None for a method that does not check itself."""
+
+    height_error: float | None = None
+    width_error: float | None = None
+    converged: bool | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def judge_estimate(errors: ErrorEstimate, region: Region, study: Study) -> Verdict:
+    """The verdict on an eye that checked itself."""
+    if study.receiver.noise_sigma or study.receiver.jitter_sigma:
+        # The receiver's noise carries likelier traces onto this contour, and their errors with them.
+        errors = replace(
+            errors, height=np.maximum.accumulate(errors.height), width=np.maximum.accumulate(errors.width)
+        )
+    height_error, width_error = errors.at(region.ber)
+    if errors.are_within(study.estimate.tolerance, region.ber, region.tallest.length):
+        return Verdict(height_error, width_error, True)
+    is_the_step = errors.step_share > study.estimate.tolerance / 2
+    remedy = "Set a shorter estimate.time_step" if is_the_step else "Raise estimate.budget"
+    warning = f"{_missed(study, region.ber, height_error, width_error)} {remedy}, or accept that error."
+    return Verdict(height_error, width_error, False, (warning,))
+
+
+def judge_count(bits: int, region: Region, study: Study, swing: float) -> Verdict:
+    """The verdict on a counted eye: how far its figures move when the count is off by two standard deviations."""
+    ber, tolerance = region.ber, study.estimate.tolerance
+    if not supports(bits, ber):
+        return Verdict(converged=False, warnings=(_too_few(bits, ber),))
+    # The square root of a Poisson count has a standard deviation of ½.
+    others = [Region(region.ber_map, (math.sqrt(ber * bits) + side) ** 2 / bits) for side in (-1, 1)]
+    height, width = region.tallest.length, region.widest.length
+    height_error = max(abs(other.tallest.length - height) for other in others)
+    width_error = max(abs(other.widest.length - width) for other in others)
+    if height_error <= tolerance * max(height, _LOW_EYE * swing) and width_error <= tolerance:
+        return Verdict(height_error, width_error, True)
+    warning = f"{_missed(study, ber, height_error, width_error)} Count more bits."
+    return Verdict(height_error, width_error, False, (warning,))
+
+
+def supports(bits: int, ber: float) -> bool:
+    """Whether a count of `bits` says anything about this BER."""
+    return ber * bits >= LEAST_ERRORS * (1 - 1e-9)
+
+
+def limit_warnings(study: Study, ber: float) -> tuple[str, ...]:
+    """A warning if the Gaussian tail that `rj_limit` cuts off is likelier than the BER."""
+    limit, receiver = study.jitter.rj_limit, study.receiver
+    is_gaussian = study.jitter.rj_sigma or receiver.jitter_sigma or receiver.noise_sigma
+    if ber == 0 or not is_gaussian or ndtr(-limit) <= ber:
+        return ()
+    what = "jitter" if study.jitter.rj_sigma or receiver.jitter_sigma else "noise"
+    return (
+        f"jitter.rj_limit cuts the Gaussian at {limit:g} σ, and so leaves out {what} that matters "
+        f"{at_ber(ber)}: the eye looks better than it is. Raise it to {math.ceil(-ndtri(ber))} or more.",
+    )
+
+
+def _missed(study: Study, ber: float, height_error: float, width_error: float) -> str:
+    return (
+        f"The tolerance of {study.estimate.tolerance * 100:g} % was not reached {at_ber(ber)}: the height may "
+        f"be off by {height_error:.2g} V and the width by {width_error:.2g} UI."
+    )
+
+
+def _too_few(bits: int, ber: float) -> str:
+    supported = f"{bits:,} bits support a BER of {format_ber(LEAST_ERRORS / bits)} or more"
+    if ber == 0:
+        return (
+            f"A transient run has too few bits to find the worst case: {supported}. The figures are the worst "
+            "that was seen, and the true eye may be much smaller."
+        )
+    needed = LEAST_ERRORS / ber
+    count = f"{needed:,.0f}" if needed < 1e7 else format_ber(needed)
+    return (
+        f"The transient run has too few bits for a BER of {format_ber(ber)}, which needs {count}: "
+        f"{supported}. The true eye may be much smaller."
+    )

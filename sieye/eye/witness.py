@@ -1,0 +1,55 @@
+"""A worst-case pattern as files for use outside sieye: an ngspice deck, and the input as a PWL table."""
+
+import numpy as np
+
+from sieye.circuit.block import INPUT_NODE, PROBE_NODE
+from sieye.eye.evidence import Replay
+from sieye.eye.rates import at_ber
+from sieye.eye.result import Eye, readout
+from sieye.simulation.deck import write_circuit
+from sieye.simulation.stimulus import input_waveform
+from sieye.version import __version__
+
+
+def witness_time(eye: Eye, replay: Replay) -> float:
+    """When, in s from the start of its run, the pattern touches the contour."""
+    return (replay.bit + replay.time) * eye.study.signal.bit_period + eye.delay
+
+
+def witness_deck(eye: Eye, replay: Replay) -> str:
+    """A deck that needs no other file. It prints the probe at the witness's time, and plots it if interactive."""
+    details, moment = readout(eye), witness_time(eye, replay)
+    settings = details.settings
+    flags = f"-D ngbehavior={settings.dialect} " if settings.dialect else ""
+    expected = np.interp(replay.time, details.ber_map.times, replay.simulated)
+    heading = [
+        f"* sieye {__version__}: the pattern that bounds the {replay.side} of the eye {at_ber(replay.ber)}",
+        f"* Run it with: ngspice {flags}-b FILE. Leave out -b to see the waveforms.",
+        f"* Input bits: {''.join(map(str, replay.stream.bits.astype(int)))}",
+        f"* Bit {replay.bit}, counted from 0, touches the boundary at {moment:.9g} s ({replay.time:.4f} UI).",
+        f"* There ngspice {details.ngspice_version} gave {expected:.6g} V at the probe.",
+    ]
+    ending = [
+        f".save v({INPUT_NODE})",
+        *([f".options {settings.options}"] if settings.options else []),
+        ".control",
+        "run",
+        f"meas tran witness find v({PROBE_NODE}) at={moment:.12g}",
+        "if $?batchmode = 0",
+        f"  plot v({INPUT_NODE}) v({PROBE_NODE})",
+        "end",
+        ".endc",
+        ".end",
+    ]
+    circuit = write_circuit(details.link, eye.study.signal, replay.stream, details.survey.steps_per_bit)
+    return "\n".join([*heading, circuit.rstrip("\n"), *ending]) + "\n"
+
+
+def witness_pwl(eye: Eye, replay: Replay) -> str:
+    """The link's input: a time in s and a voltage on each line. It has no heading, which some simulators refuse."""
+    signal = eye.study.signal
+    times, volts = input_waveform(replay.stream, signal)
+    end = len(replay.stream) * signal.bit_period
+    if end > times[-1] * (1 + 1e-9):
+        times, volts = np.append(times, end), np.append(volts, volts[-1])
+    return "".join(f"{time:.12g} {volt:.9g}\n" for time, volt in zip(times, volts, strict=True))
