@@ -1,0 +1,49 @@
+"""The paper's full grid on the reference link at 20 Ω, against the worst case found by a separate simulator.
+
+    python benchmarks/mer_grid.py
+
+It simulates about 200,000 bits, and resumes from the cache if it is stopped. It exits with 1 on a miss.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+import sieye
+from sieye.methods.mer_grid_cost import OverBudget
+
+CASES = Path(__file__).parents[2] / "shared" / "cases"
+LOAD = 20
+HEIGHT_SHARE, WIDTH_UI = 0.03, 0.015
+
+
+def main() -> int:
+    if not CASES.is_dir():
+        print("Skipped: the folder ../shared, with the expected figures, is absent.")
+        return 0
+    cases = json.loads((CASES / "expected.json").read_text())["inverter"]
+    expected = next(case["eyes"] for case in cases if case["rload"] == LOAD)
+    study = sieye.load_study(CASES / "inverter" / "study.toml").with_values({"parameters.rload": LOAD})
+    try:
+        eye = sieye.estimate_eye(study, method="mer-grid")
+    except OverBudget as refusal:
+        print(f"The grid costs {refusal.cost:,} bits.", flush=True)
+        eye = sieye.estimate_eye(study, method="mer-grid", bits=refusal.cost)
+    print(*eye.notes, *eye.warnings, sep="\n")
+    print(f"Simulated now: {eye.simulated_bits:,} bits in {eye.seconds:.0f} s.")
+
+    misses = {}
+    for ber, (height, width) in expected.items():
+        found = eye.at(float(ber))
+        misses[ber] = found.height / height - 1, found.width - width
+        print(
+            f"BER {ber:>6}: {found.height:.3f} V for {height:.3f} ({misses[ber][0]:+.1%}), "
+            f"{found.width:.3f} UI for {width:.3f} ({misses[ber][1]:+.3f})"
+        )
+    met = abs(misses["0"][0]) <= HEIGHT_SHARE and abs(misses["0"][1]) <= WIDTH_UI
+    print(f"The worst case is {'within' if met else 'NOT within'} {HEIGHT_SHARE:.0%} and {WIDTH_UI} UI.")
+    return 0 if met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
