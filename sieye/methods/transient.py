@@ -23,6 +23,7 @@ DEFAULT_BITS = 20_000
 LEAST_BITS, MOST_BITS = 100, 1_000_000_000
 _PIECE_BITS = 400
 """A PWL source slows as it grows, so the stream is cut into pieces of about this length."""
+_SPARE_LEAD = 16
 _KEPT_BITS = 200_000
 """Pieces past this many bits are not cached, so that one long run cannot empty the cache."""
 _SEED = 2312_09464
@@ -73,8 +74,8 @@ class _Pieces:
 
     @classmethod
     def of(cls, simulator: Simulator, survey: Survey, bits: int) -> "_Pieces":
-        # A nonlinear link may remember a busy pattern for longer than a single edge.
-        lead, tail = math.ceil(1.25 * survey.memory) + 3, max(math.ceil(survey.delay), 0) + 2
+        # A link may remember more than an isolated edge shows: behind a gate, the probe shows none of it.
+        lead, tail = survey.memory + _SPARE_LEAD, max(math.ceil(survey.delay), 0) + 2
         counted = max(_PIECE_BITS, 3 * (lead + tail))
         if simulator.link.longest_run is not None:
             affordable = int(simulator.link.longest_run / simulator.study.signal.bit_period)
