@@ -19,7 +19,7 @@ _BAR_LENGTH = 20
 
 
 class ProgressLine:
-    """A bar that redraws itself on a terminal. A log gets a line for each stage, and one every ten seconds."""
+    """A bar that redraws itself on a terminal. A log gets a line for a new stage, or every ten seconds."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
@@ -56,7 +56,7 @@ class ProgressLine:
 
 @contextmanager
 def working(args: argparse.Namespace) -> Iterator[Work]:
-    """The Work for a command with --jobs and --scheduler. Leaving the block in any way stops its ngspice runs."""
+    """The Work for a command with --jobs and --scheduler. An error or a signal stops its ngspice runs."""
     line = ProgressLine(sys.stderr)
     work = Work(jobs=jobs_from(args), scheduler=args.scheduler, on_progress=line.show)
 

@@ -5,16 +5,20 @@ import json
 import posixpath
 import zipfile
 import zlib
+from contextlib import suppress
 
 from sieye.errors import InputError
 from sieye.study.files import MAX_FILES, MAX_TOTAL_BYTES, check_size, normalise_name
 from sieye.study.portable import make_portable
+from sieye.study.reader import too_new
 from sieye.study.study import Study
 from sieye.study.toml_text import parse_toml
 
 BUNDLE_VERSION = 1
 MANIFEST = "sieye-bundle.json"
 _MAX_MANIFEST_BYTES = 4096
+_PASSWORD_FLAG = 0x1
+_UTF8_FLAG = 0x800
 
 
 def is_bundle(content: bytes) -> bool:
@@ -60,7 +64,7 @@ def _unpack(content: bytes, name: str) -> dict[str, bytes]:
             entries = [entry for entry in archive.infolist() if not _is_clutter(entry.filename)]
             _check_entries(entries, name)
             for entry in entries:
-                if (member := normalise_name(entry.filename)) in members:
+                if (member := _name_of(entry)) in members:
                     raise InputError(f"{name} holds {member[:80]} twice.")
                 with archive.open(entry) as stream:
                     members[member] = stream.read(entry.file_size + 1)  # unpacks no more than it declared
@@ -71,9 +75,17 @@ def _unpack(content: bytes, name: str) -> dict[str, bytes]:
     return members
 
 
+def _name_of(entry: zipfile.ZipInfo) -> str:
+    """Many archivers write UTF-8 names and do not say so."""
+    with suppress(UnicodeError):
+        if not entry.flag_bits & _UTF8_FLAG:
+            return normalise_name(entry.filename.encode("cp437").decode())
+    return normalise_name(entry.filename)
+
+
 def _is_clutter(member: str) -> bool:
     """Folders, and what macOS adds to an archive."""
-    return not member or member.endswith(("/", "\\")) or member.startswith("__MACOSX/")
+    return not member or member.endswith(("/", "\\")) or posixpath.basename(member).startswith("._")
 
 
 def _check_entries(entries: list[zipfile.ZipInfo], name: str) -> None:
@@ -81,7 +93,7 @@ def _check_entries(entries: list[zipfile.ZipInfo], name: str) -> None:
         raise InputError(f"{name} holds too many files; the limit is {MAX_FILES:,}.")
     for entry in entries:
         check_size(entry.filename[:80], entry.file_size)
-        if entry.flag_bits & 1:
+        if entry.flag_bits & _PASSWORD_FLAG:
             raise InputError(f"{name} has a password: pack it again without one.")
         # The other methods unpack a whole block at once, however large it turns out to be.
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
@@ -102,9 +114,7 @@ def _study_in(members: dict[str, bytes], name: str) -> str:
     except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
         raise InputError(f"{name} is damaged: its {MANIFEST} cannot be read.") from None
     if version > BUNDLE_VERSION:
-        raise InputError(
-            f"{name} has format version {version}, and this sieye reads up to {BUNDLE_VERSION}: upgrade sieye."
-        )
+        raise too_new(name, version, BUNDLE_VERSION)
     if (study_name := str(manifest.get("study"))) not in members:
         raise InputError(f"{name} lacks its study file, {study_name[:80]}.")
     return study_name

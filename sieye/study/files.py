@@ -3,6 +3,7 @@
 import hashlib
 import posixpath
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -44,8 +45,8 @@ FileFinder = Callable[[str], SourceFile | None]
 def normalise_name(path: str, beside: str = "") -> str:
     """The name of `path` as written in the file called `beside`, with forward slashes."""
     path = path.strip().replace("\\", "/")
-    has_drive = path[1:3] == ":/"
-    return posixpath.normpath(path if has_drive else posixpath.join(posixpath.dirname(beside), path))
+    has_root = path[1:3] == ":/" or path.startswith("~/")
+    return posixpath.normpath(path if has_root else posixpath.join(posixpath.dirname(beside), path))
 
 
 def folders_and_name(name: str) -> list[str]:
@@ -66,10 +67,11 @@ def find_among(files: Iterable[SourceFile]) -> FileFinder:
     """
     by_last_part: dict[str, list[SourceFile]] = {}
     for file in files:
-        by_last_part.setdefault(posixpath.basename(file.name).lower(), []).append(file)
+        by_last_part.setdefault(_folded(posixpath.basename(file.name)), []).append(file)
 
     def find(name: str) -> SourceFile | None:
-        alike = by_last_part.get(posixpath.basename(name).lower(), [])
+        alike = by_last_part.get(_folded(posixpath.basename(name)), [])
+        alike = [file for file in alike if not _lies_elsewhere(file.name, name)]
         best = max((_likeness(file.name, name) for file in alike), default=None)
         matches = [file for file in alike if _likeness(file.name, name) == best]
         if len({file.sha256 for file in matches}) > 1:
@@ -82,10 +84,20 @@ def find_among(files: Iterable[SourceFile]) -> FileFinder:
     return find
 
 
+def _folded(name: str) -> str:
+    """A name as Windows and macOS compare it: without letter case, and however its accents are encoded."""
+    return unicodedata.normalize("NFC", name).lower()
+
+
 def _likeness(own: str, wanted: str) -> tuple[bool, int]:
-    endings = (name.lower().split("/")[::-1] for name in (own, wanted))
+    endings = (_folded(name).split("/")[::-1] for name in (own, wanted))
     shared = takewhile(lambda parts: parts[0] == parts[1], zip(*endings, strict=False))
     return own == wanted, len(list(shared))
+
+
+def _lies_elsewhere(own: str, wanted: str) -> bool:
+    """slow/model.lib must not stand in for fast/model.lib. Folders outside the study's say nothing."""
+    return is_plain_name(wanted) and _likeness(own, wanted)[1] <= min(own.count("/"), wanted.count("/"))
 
 
 def find_in_folder(folder: Path) -> FileFinder:
@@ -93,11 +105,11 @@ def find_in_folder(folder: Path) -> FileFinder:
 
     def find(name: str) -> SourceFile | None:
         try:
-            # A path from another machine (C:/models/x.lib) may name a file that lies beside the study.
-            foreign = name[1:3] == ":/"
-            path = existing_file(folder / name) or (
-                existing_file(folder / Path(name).name) if foreign else None
-            )
+            path = existing_file(Path.home() / name[2:] if name.startswith("~/") else folder / name)
+            if path is None and name[1:3] == ":/":
+                # A path from another machine (C:/models/x.lib) may name a file that lies beside the study.
+                endings = (folders_and_name(name)[start:] for start in range(name.count("/")))
+                path = next(filter(None, (existing_file(folder.joinpath(*parts)) for parts in endings)), None)
             if path is None:
                 return None
             check_size(name, path.stat().st_size)
@@ -115,7 +127,7 @@ def existing_file(path: Path) -> Path | None:
     found = Path(path.anchor)
     for part in path.parts[1 if path.anchor else 0 :]:
         if not (found / part).exists() and found.is_dir():
-            alike = [child.name for child in found.iterdir() if child.name.lower() == part.lower()]
+            alike = [child.name for child in found.iterdir() if _folded(child.name) == _folded(part)]
             part = alike[0] if len(alike) == 1 else part
         found /= part
     return found if found.is_file() else None
@@ -123,4 +135,4 @@ def existing_file(path: Path) -> Path | None:
 
 def check_size(name: str, size: int) -> None:
     if size > MAX_FILE_BYTES:
-        raise InputError(f"{name} has {size / 2**20:.0f} MB; the limit is {MAX_FILE_BYTES // 2**20} MB.")
+        raise InputError(f"{name} has {size / 2**20:.1f} MB; the limit is {MAX_FILE_BYTES // 2**20} MB.")

@@ -12,6 +12,7 @@ from sieye.study.examples import example_content
 from sieye.study.files import MAX_TOTAL_BYTES, SourceFile, is_plain_name, normalise_name
 from sieye.study.portable import make_portable
 from sieye.study.quantity import format_exactly
+from sieye.study.reader import too_new
 from sieye.study.store import SHA256, store_file, stored_content
 from sieye.study.study import Study, describe_key
 
@@ -149,9 +150,7 @@ def _check_version(typed: str | None) -> None:
     if not re.fullmatch("[1-9][0-9]{0,5}", version):
         raise InputError(f"The link's version, v={typed[:80]}, is not a version.")
     if int(version) > LINK_VERSION:
-        raise InputError(
-            f"The link has format version {version}, and this sieye reads up to {LINK_VERSION}: upgrade sieye."
-        )
+        raise too_new("The link", int(version), LINK_VERSION)
 
 
 def _check_name(name: str, key: str) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from posixpath import normpath
 
@@ -30,7 +30,7 @@ def make_portable(study: Study) -> Portable:
 @lru_cache(maxsize=4)
 def _make_portable(study: Study, _typed_in_ui: object) -> Portable:
     if all(is_plain_name(file.name) for file in study.files):
-        return Portable(study, study.files)
+        return Portable(replace(study, folder=None), study.files)
     # Includes are named from the file that holds them, so their names settle only in a second pass.
     return _rename(_rename(study).study)
 

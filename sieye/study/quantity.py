@@ -29,8 +29,12 @@ _SPELLINGS = {
 _EXPONENTS = {"": 0, "f": -15, "p": -12, "n": -9, "u": -6, "μ": -6, "k": 3, "meg": 6, "g": 9, "t": 12}
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
 _NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d{1,3})?)(\D*)", re.IGNORECASE | re.ASCII)
-_LETTER_AS_POINT = re.compile(r"(\d+)([rRkKMmunp])(\d+)(\D*)", re.ASCII)
+_LETTER_AS_POINT = re.compile(r"(\d+)([rRkKMmunpVv])(\d+)(\D*)", re.ASCII)
 _GROUPED_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:(?:,\d{3}){2,}|(?:[_'’]\d{3})+)(?![\d,])")
+# Milli and mega differ only in case, and here the case was not kept.
+_MILLI_OR_MEGA = re.compile(r"MS(EC)?|mhz|mHZ|m(?i:b/s|bps|bits?/s|bd|baud|t/s)")
+_SIGNS = str.maketrans({"−": "-", "–": "-", "\u200b": None, "\ufeff": None})
 _MAX_LENGTH = 64
 
 
@@ -65,7 +69,7 @@ def format_quantity(value: float, unit: str = "", digits: int = 4) -> str:
 
 
 def format_exactly(value: float, unit: str = "") -> str:
-    """The shortest ASCII text, as in "20ns" or "4.7k", that `parse_quantity` reads back as exactly `value`."""
+    """Short ASCII text, as in "20ns" or "4.7k", that `parse_quantity` reads back as exactly `value`."""
     number = Decimal(repr(value)).normalize()
     exponent = 3 * (number.adjusted() // 3)
     if value != 0 and exponent not in _PREFIXES:
@@ -80,7 +84,12 @@ def format_exactly(value: float, unit: str = "") -> str:
 def _parse_text(typed: str, unit: str, name: str) -> float:
     if len(typed) > _MAX_LENGTH:
         raise InputError(f"{name} is too long to be a number.")
-    text = "".join(unicodedata.normalize("NFKC", typed).replace("−", "-").split())
+    if re.search("[²³¹⁰⁴-⁹]", typed):  # they would be read as plain digits
+        raise InputError(f'{name} = "{typed}" is not a number: write a power of ten as in 1e3.')
+    typed = unicodedata.normalize("NFKC", typed).translate(_SIGNS).strip()
+    text = "".join(typed.split())
+    if grouped := _GROUPED.match(text):
+        text = re.sub("[,_'’]", "", grouped[0]) + text[grouped.end() :]
     if re.search(r"\d\s+\d", typed) and not re.match(r"\s*[+-]?\d{1,3}(\s\d{3})+(?!\d|\s+\d)", typed):
         raise InputError(f'{name} = "{typed}" holds more than one number.')
     if code := _LETTER_AS_POINT.fullmatch(text):  # 4k7, 4R7
@@ -95,10 +104,13 @@ def _parse_text(typed: str, unit: str, name: str) -> float:
         )
     if unit == ANY_UNIT and suffix == "F":
         raise InputError(f'{name} = "{typed}" is ambiguous: write "f" for femto, or leave out the farad.')
-    exponent = _exponent_of(suffix, unit)
+    exponent = 0 if unit == "m" and typed.endswith(" m") else _exponent_of(suffix, unit)
     if exponent is None:
         wanted = "a plain number" if unit in ("", ANY_UNIT) else f"in {unit}"
         raise InputError(f'{name} = "{typed}" has the wrong unit: it must be {wanted}.')
+    if _MILLI_OR_MEGA.fullmatch(suffix):
+        meant = "ms" if suffix[0] == "M" else f"M{suffix[1:]}"
+        raise InputError(f'{name} = "{typed}" is ambiguous: m is milli and M is mega. Did you mean {meant}?')
     return float(Decimal(digits.replace(",", ".")).scaleb(exponent))
 
 

@@ -79,15 +79,20 @@ def section_titles(count: int) -> list[str]:
     return ["channel"] if count == 1 else [f"channel.{number}" for number in range(1, count + 1)]
 
 
+def too_new(what: str, version: int, newest: int) -> InputError:
+    """The error for a stored format that a later release wrote."""
+    return InputError(
+        f"{what} has format version {version}, and this sieye reads up to {newest}: upgrade it."
+    )
+
+
 def _without_none(table: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in table.items() if value is not None}
 
 
 def _check_version(version: object) -> None:
-    if read_value(Key("integer", "", least=1), version, "version") > FORMAT_VERSION:
-        raise InputError(
-            f"The study has format version {version}, and this sieye reads up to {FORMAT_VERSION}: upgrade sieye."
-        )
+    if (number := read_value(Key("integer", "", least=1), version, "version")) > FORMAT_VERSION:
+        raise too_new("The study", number, FORMAT_VERSION)
 
 
 def _sections(raw: object) -> dict[str, dict[str, Any]]:

@@ -143,6 +143,10 @@ def read_text(value: object, name: str) -> str:
 
 
 def _read_number(key: Key, value: object, name: str, bit_period: float | None) -> float | int:
+    if key.form == "integer" and re.fullmatch(
+        r"\s*[1-9]\d{0,2}[.,]\d{3}\s*", value if isinstance(value, str) else ""
+    ):
+        value = re.sub("[.,]", "", str(value))  # a count has no decimals, so the mark groups thousands
     if key.unit == "s" and bit_period is not None and is_in_ui(value):
         # Rounded, so that "0.05 UI" of 20 ns is the same number as "1 ns".
         number = float(f"{parse_quantity(value, 'UI', name) * bit_period:.14g}")
@@ -150,14 +154,14 @@ def _read_number(key: Key, value: object, name: str, bit_period: float | None) -
         number = float(f"{parse_quantity(value, 's', name) / bit_period:.14g}")
     else:
         number = parse_quantity(value, key.unit, name)
-    shown = f"{name} = {format_quantity(number, key.unit, 6)}"
+    shown = f"{name} = {format_quantity(number, key.unit, 10)}"
     if key.positive and number <= 0:
         raise InputError(f"{shown} must be greater than zero.")
     if key.least is not None and number < key.least:
         limit = "not be negative" if key.least == 0 else f"be at least {format_quantity(key.least, key.unit)}"
         raise InputError(f"{shown} must {limit}.")
     if key.most is not None and number > key.most:
-        raise InputError(f"{shown} must be at most {format_quantity(key.most, key.unit, 8)}.")
+        raise InputError(f"{shown} must be at most {format_quantity(key.most, key.unit, 10)}.")
     if key.form == "integer" and not number.is_integer():
         raise InputError(f"{shown} must be a whole number.")
     return int(number) if key.form == "integer" else number

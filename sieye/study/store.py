@@ -3,7 +3,7 @@
 import hashlib
 import os
 import re
-import tempfile
+import secrets
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -62,12 +62,12 @@ def _write_whole(path: Path, content: bytes) -> None:
         with suppress(OSError):  # another process may be tidying too
             if time.time() - draft.stat().st_mtime > _ABANDONED_SECONDS:
                 draft.unlink()
-    handle, name = tempfile.mkstemp(dir=drafts)
+    draft = drafts / secrets.token_hex(8)
     try:
-        with os.fdopen(handle, "wb") as stream:
+        with draft.open("xb") as stream:
             stream.write(content)
             stream.flush()
             os.fsync(stream.fileno())
-        Path(name).replace(path)
+        draft.replace(path)
     finally:
-        Path(name).unlink(missing_ok=True)
+        draft.unlink(missing_ok=True)

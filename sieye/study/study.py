@@ -92,7 +92,7 @@ class Study:
 
     @cached_property
     def digest(self) -> str:
-        """A hash of all that the figures depend on: the values and the files' content, but no name or folder."""
+        """A hash of all that the figures depend on: values and files' content, but no name or folder."""
         named = {key: file_named(self, name).sha256 for key, name in file_keys(self).items()}
         contents = dict.fromkeys((posixpath.basename(file.name).lower(), file.sha256) for file in self.files)
         parts = [self.values() | named, [sha256 for _, sha256 in contents]]
@@ -112,6 +112,7 @@ class Study:
 
 def revise(study: Study, values: Mapping[str, Any], new_files: Iterable[SourceFile] = ()) -> Study:
     """`study` with other values. `new_files` add to its files, or replace those of the same name."""
+    _refuse_misplaced(study, [str(key).strip().lower() for key in values])
     data = change_values(study.to_dict(), values)
     known = {file.name: file for file in (*study.files, *new_files)}
     elsewhere = find_in_folder(study.folder) if study.folder else find_among(known.values())
@@ -159,6 +160,20 @@ def describe_key(study: Study, dotted: str) -> Key:
     keys = keys_of(tables[title])
     refuse_unknown([name], keys, f"{title}.")
     return keys[name]
+
+
+def _refuse_misplaced(study: Study, keys: list[str]) -> None:
+    """Point to the right key for the two usual slips: no table, and a part that a subcircuit has not."""
+    for key in keys:
+        if "." not in key and key not in ("name", "version", *TABLES):
+            alike = [known for known in study.values() if known.endswith(f".{key}")]
+            hint = (
+                f"Did you mean {' or '.join(alike)}?" if alike else "Keys are dotted, as in signal.edge_time."
+            )
+            raise InputError(f"{key[:80]} is not a known key. {hint}")
+        if study.circuit and "circuit" not in keys and key.startswith(("driver.", "channel.", "load.")):
+            own = ", ".join(f"parameters.{name}" for name, _ in study.parameters) or "parameters.NAME"
+            raise InputError(f"{key[:80]} does not apply: this study's link is one subcircuit. Set {own}.")
 
 
 def _plain(table: Any) -> dict[str, Any]:

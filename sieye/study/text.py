@@ -9,14 +9,20 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 
 
 def decode_text(content: bytes) -> str:
     """Decode UTF-8, UTF-16 (with or without a mark) or a Western code page; lines end in "\\n"."""
+    encoding = _encoding_of(content)
     try:
-        text = content.decode(_encoding_of(content))
+        text = content.decode(encoding)
     except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+        if encoding.startswith("utf-8"):
+            # Byte by byte, since a file that two editors have saved may hold both kinds of µ.
+            text = content.decode(encoding, errors="surrogateescape").translate(_WESTERN)
+        else:
+            text = content.decode(encoding, errors="replace")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Joined files carry a mark in the middle; DOS editors end a file with Ctrl-Z.
     return text.replace("\ufeff", "").rstrip("\x1a\0")

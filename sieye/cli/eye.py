@@ -1,0 +1,128 @@
+"""`sieye eye`: one eye, as a table or as JSON."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sieye.cli import eye_files, options
+from sieye.cli.main import MASK_HIT
+from sieye.cli.output import print_json, print_table, print_warnings, say, tell
+from sieye.cli.progress import working
+from sieye.errors import InputError
+from sieye.export.eye import (
+    describe_cost,
+    describe_link,
+    margin_table,
+    size_table,
+    verdict,
+    warnings_of,
+)
+from sieye.eye.figures import Opening
+from sieye.eye.rates import at_ber
+from sieye.eye.result import Eye
+from sieye.methods.dispatch import METHODS, run_method
+from sieye.methods.mer_grid_cost import OverBudget
+from sieye.study.schema import Key, read_value
+from sieye.study.study import Study
+
+COUNTED_BERS = (1e-2, 1e-3)
+"""What a transient run of the usual length can count."""
+MASK_BER = 1e-12
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_study(parser)
+    parser.add_argument("--method", metavar="METHOD", help=f"one of {', '.join(METHODS)} (default: mer)")
+    options.add_ber(parser)
+    parser.add_argument(
+        "--bits", metavar="N", help="the length of a transient run; for the other methods, the budget"
+    )
+    parser.add_argument(
+        "--yes", action="store_true", help="run mer-grid without asking, even over its budget"
+    )
+    parser.add_argument(
+        "--fail-on-mask", action="store_true", help=f"exit with {MASK_HIT} if the eye hits the study's mask"
+    )
+    options.add_workers(parser)
+    options.add_json(parser)
+    eye_files.add_arguments(parser.add_argument_group("files and links"))
+
+
+def run(args: argparse.Namespace) -> int:
+    study, method = options.study_from(args), _method_from(args)
+    if args.fail_on_mask and study.mask is None:
+        raise InputError(
+            "--fail-on-mask needs a mask: give mask.width and mask.height, in the study or with --set."
+        )
+    usual = (
+        COUNTED_BERS if method == "transient" else (MASK_BER,) if args.fail_on_mask else options.DEFAULT_BERS
+    )
+    bers = options.bers_from(args, usual)
+    bits = options.count_from(args.bits, "--bits")
+    eye_files.check(args)
+
+    eye = _estimate(args, study, method, bits)
+    openings = [eye.at(ber) for ber in bers]
+    # The figures are printed even if a file cannot be written.
+    written: dict[str, object] = {}
+    try:
+        eye_files.write(args, eye, bers, written)
+    finally:
+        if args.json:
+            print_json(eye.to_dict(bers) | written)
+        else:
+            _print_figures(eye, openings)
+            eye_files.print_written(written)
+    return _mask_code(openings) if args.fail_on_mask else 0
+
+
+def _method_from(args: argparse.Namespace) -> str:
+    methods = Key("choice", "", choices=METHODS)
+    if args.method is not None:
+        return str(read_value(methods, args.method.replace("_", "-"), "--method"))
+    return str(read_value(methods, options.view_from(args).get("method", "mer"), "The link's view.method"))
+
+
+def _estimate(args: argparse.Namespace, study: Study, method: str, bits: int | None) -> Eye:
+    with working(args) as first:
+        try:
+            return run_method(study, method, first, bits)
+        except OverBudget as refusal:
+            over = refusal
+    _ask_to_go_on(over, args.yes)
+    with working(args) as second:
+        eye = run_method(study, method, second, over.cost)
+    return replace(eye, simulated_bits=eye.simulated_bits + round(first.simulated_bits))
+
+
+def _ask_to_go_on(over: OverBudget, agreed: bool) -> None:
+    if agreed:
+        tell(f"mer-grid needs {over.cost:,} simulated bits. If it is stopped, it resumes from the cache.")
+        return
+    if not (sys.stdin and sys.stdin.isatty()):
+        raise InputError(f"{over} To go ahead, add --yes.")
+    tell(f"{over}\nGo ahead? If it is stopped, it resumes from the cache. [y/N]")
+    if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+        raise InputError("mer-grid is over its budget, and was not run.")
+
+
+def _print_figures(eye: Eye, openings: Sequence[Opening]) -> None:
+    say(f"{eye.study.name or 'Eye'} ({eye.method})")
+    say(describe_link(eye))
+    for table in (size_table(eye, openings), margin_table(eye, openings)):
+        say()
+        print_table(table.header, table.rows)
+    say()
+    for note in eye.notes:
+        say(f"Note: {note}")
+    print_warnings(warnings_of(eye, openings))
+    say(verdict(eye, openings))
+    say(describe_cost(eye))
+
+
+def _mask_code(openings: Sequence[Opening]) -> int:
+    hits = [opening for opening in openings if opening.mask_margin is not None and opening.mask_margin < 0]
+    for hit in hits:
+        tell(f"sieye: the eye hits the mask {at_ber(hit.ber)}: the margin is {hit.mask_margin:.1%}.")
+    return MASK_HIT if hits else 0
