@@ -25,7 +25,7 @@ WRONG_PASSWORD_SECONDS = 1.0
 MAX_WAITING_ATTEMPTS = 16
 MAX_FORM_BYTES = 8192
 _HEALTH = "/_stcore/health"
-_SIGN_IN_PAGE = Path(__file__).with_name("sign_in.html")
+_SIGN_IN_PAGE = Path(__file__).parent / "assets" / "sign_in.html"
 
 
 def is_loopback(host: str | None) -> bool:

@@ -1,7 +1,7 @@
 """Running a library call for a page: in the background, with progress, time left, cancel and a bound."""
 
 import time
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -62,8 +62,8 @@ def run_job(
 ) -> JobState[T]:
     """Have `task` run, and draw its progress, its error or its start button here.
 
-    `key` covers all that the result depends on; a new key supersedes the old job of this `name`. The task starts
-    by itself, unless `on_click` is set or `bits`, what it is expected to simulate, is over the bound.
+    `key` covers all that the result depends on; a new key supersedes the old job of this `name`. The task
+    starts by itself, unless `on_click` is set or `bits`, what it is expected to simulate, is over the bound.
     """
     guest = visit()
     slot = _slot_for(guest, name, key)
@@ -90,14 +90,13 @@ def run_job(
     return JobState(result, slot.partial, slot.previous, running, bool(job and job.error))
 
 
-def run_when_idle(name: str, key: Hashable, task: Task[Any]) -> Job[Any]:
-    """Have `task` run unseen, on cores that nobody else wants, for as long as the page keeps asking for it."""
+def run_when_idle(name: str, key: Hashable, make_task: Callable[[], Task[Any]]) -> None:
+    """Have a task run unseen, on cores that nobody else wants, while the page keeps asking for it."""
     guest = visit()
     slot = _slot_for(guest, name, key)
     if slot.job is None:
         allowance = None if guest.has_acted else UNASKED
-        slot.job = BOARD.join(guest.id, (name, key), task, _new_work(background=True), allowance)
-    return slot.job
+        slot.job = BOARD.join(guest.id, (name, key), make_task(), _new_work(background=True), allowance)
 
 
 def begin_pass() -> None:

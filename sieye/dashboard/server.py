@@ -15,7 +15,7 @@ from starlette.middleware import Middleware
 from streamlit import config
 
 from sieye.dashboard.access import Gate, is_loopback, password_for
-from sieye.dashboard.frame import show_failure
+from sieye.dashboard.frame import ASSETS, show_failure
 from sieye.dashboard.jobs import BOARD
 from sieye.dashboard.settings import settings
 from sieye.errors import InputError
@@ -78,7 +78,7 @@ def under_streamlit_run() -> dict[str, Any]:
 
 
 def _options() -> dict[str, Any]:
-    fixed = tomllib.loads(Path(__file__).with_name("streamlit.toml").read_text(encoding="utf-8"))
+    fixed = tomllib.loads((ASSETS / "streamlit.toml").read_text(encoding="utf-8"))
     return fixed | {"server.maxUploadSize": MAX_FILE_BYTES // 2**20}
 
 

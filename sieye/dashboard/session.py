@@ -1,14 +1,17 @@
 """One visitor's state: the study, the view, the uploaded files and the jobs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from sieye.dashboard.labels import numbers_of
 from sieye.dashboard.settings import settings
-from sieye.errors import InputError
+from sieye.dashboard.stops import with_jitter_span
+from sieye.errors import SieyeError
 from sieye.study.files import SourceFile
 from sieye.study.study import Study, revise
 
@@ -17,34 +20,38 @@ from sieye.study.study import Study, revise
 class Visit:
     id: str
     study: Study
-    origin: Study
-    """The study as it was opened. The sliders take their ranges from it, so that they stay put."""
     view: dict[str, str] = field(default_factory=dict)
     shown: dict[str, str] = field(default_factory=dict)
     """The view values that the page in hand has read, defaults included: those that its link carries."""
     shown_by_page: dict[str, dict[str, str]] = field(default_factory=dict)
+    page: str | None = None
     unread_link: list[tuple[str, str]] | None = None
     """A link that has not been opened yet, or could not be."""
     uploads: dict[str, SourceFile] = field(default_factory=dict)
+    awaited: dict[str, str] = field(default_factory=dict)
+    """The kind that was chosen for a part of the link, while it waits for its file."""
     slots: dict[str, Any] = field(default_factory=dict)
     has_acted: bool = False
     """Whether the visitor has changed the study. Until then, the work is a link's doing and is bounded."""
     refusal: str | None = None
     """Why the last change was not made."""
+    anchors: dict[str, float] = field(default_factory=dict)
+    """The value around which each slider's stops were laid out, so that they stay put."""
     last_moved: str | None = None
-    """The key of the slider that was moved last."""
+    pinned: Study | None = None
 
     def adopt(self, study: Study) -> None:
-        """Begin with another study altogether."""
-        self.study = self.origin = study
-        self.unread_link = self.refusal = self.last_moved = None
+        """Begin with another study altogether. Of the view, only the BER still means the same."""
+        self.study, self.anchors, self.awaited, self.shown_by_page = study, {}, {}, {}
+        self.view = {name: text for name, text in self.view.items() if name == "ber"}
+        self.unread_link = self.refusal = self.last_moved = self.pinned = None
 
 
 def visit() -> Visit:
     """The state of the visitor whose page is being drawn."""
     if "visit" not in st.session_state:
-        context, study = get_script_run_ctx(), settings().first_study()
-        st.session_state["visit"] = Visit(context.session_id if context else "", study, study)
+        context = get_script_run_ctx()
+        st.session_state["visit"] = Visit(context.session_id if context else "", settings().first_study())
     guest: Visit = st.session_state["visit"]
     return guest
 
@@ -54,13 +61,30 @@ def current_study() -> Study:
     return visit().study
 
 
-def change_study(values: Mapping[str, Any]) -> bool:
+@contextmanager
+def refusing() -> Iterator[None]:
+    """For callbacks, which cannot draw: an error in here is shown at the top of the page."""
+    try:
+        yield
+    except SieyeError as error:
+        visit().refusal = str(error)
+
+
+def changed(study: Study, values: Mapping[str, Any]) -> Study:
+    """`study` with other values, among the visitor's files, and with a span that still covers its jitter."""
+    revised = revise(study, values, visit().uploads.values())
+    moves_edges = revised.jitter != study.jitter or revised.signal.bit_period != study.signal.bit_period
+    return with_jitter_span(revised) if moves_edges else revised
+
+
+def change_study(values: Mapping[str, Any]) -> None:
     """Set values by their dotted keys, from a callback. If that is refused, the page says why."""
     guest = visit()
-    try:
-        guest.study = revise(guest.study, values, guest.uploads.values())
-    except InputError as error:
-        guest.refusal = str(error)
-        return False
-    guest.has_acted, guest.refusal = True, None
-    return True
+    with refusing():
+        guest.study = changed(guest.study, values)
+        guest.has_acted, guest.refusal = True, None
+        if "sliders" in guest.view:
+            numbers = numbers_of(guest.study)
+            guest.view["sliders"] = ",".join(
+                key for key in guest.view["sliders"].split(",") if key in numbers
+            )

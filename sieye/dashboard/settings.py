@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cache
 
+from sieye.dashboard.stops import with_jitter_span
 from sieye.study.loading import load_example
 from sieye.study.portable import make_portable
 from sieye.study.study import Study
@@ -16,8 +17,7 @@ class Settings:
     scheduler: str | None = None
 
     def first_study(self) -> Study:
-        # Without its folder, no value that a visitor types can name a file on the server.
-        return replace(make_portable(self.study).study, folder=None) if self.study else open_example("paper")
+        return as_opened(self.study) if self.study else open_example("paper")
 
 
 @cache
@@ -26,7 +26,16 @@ def settings() -> Settings:
     return Settings()
 
 
+@cache
 def open_example(name: str) -> Study:
     """An example as the dashboard opens it. The paper's cut at 5 σ would flatter an eye at 1e-12."""
     study = load_example(name)
-    return study.with_values({"jitter.rj_limit": 8}) if name == "paper" else study
+    return as_opened(study.with_values({"jitter.rj_limit": 8}) if name == "paper" else study)
+
+
+def as_opened(study: Study) -> Study:
+    """A study made ready for visitors: its span covers the jitter sliders, and it has no folder.
+
+    Without a folder, no value that a visitor gives can name a file on the server.
+    """
+    return with_jitter_span(replace(make_portable(study).study, folder=None))

@@ -5,14 +5,14 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from sieye.dashboard.session import visit
+from sieye.dashboard.session import refusing, visit
 from sieye.dashboard.text import plain
 from sieye.errors import InputError
+from sieye.eye.rates import check_ber
 from sieye.study.quantity import parse_quantity
 
 T = TypeVar("T")
 BERS = ("1e-3", "1e-4", "1e-5", "1e-6", "1e-9", "1e-12", "1e-15", "0")
-LEAST_BER = 1e-15
 
 
 class BadViewValue(InputError):
@@ -36,11 +36,13 @@ def view_value(name: str, default: str, parse: Callable[[str], T]) -> T:
 
 
 def set_view(name: str, text: str | None) -> None:
-    """Change a view value; None restores its default. Call it from a callback, or before the value is read."""
+    """Change a view value; None restores its default. Call it from a callback, or before it is read."""
+    guest = visit()
+    guest.refusal = None
     if text is None:
-        visit().view.pop(name, None)
+        guest.view.pop(name, None)
     else:
-        visit().view[name] = text
+        guest.view[name] = text
 
 
 def hold(widget_key: str, value: Any) -> str:
@@ -109,10 +111,8 @@ def choose_ber(default: str = "1e-12", **more: Any) -> float:
     """The box for the BER, which every page shares; 0 is the worst case. Any other BER can be typed."""
 
     def accept() -> None:
-        try:
+        with refusing():
             set_view("ber", _link_text(_parse_ber(st.session_state["view-ber"])))
-        except InputError as error:
-            visit().refusal = str(error)
 
     ber = view_value("ber", default, _parse_ber)
     text = _link_text(ber)
@@ -129,10 +129,8 @@ def choose_ber(default: str = "1e-12", **more: Any) -> float:
 
 
 def _parse_ber(text: str) -> float:
-    ber = 0.0 if str(text).strip().lower().startswith("worst") else parse_quantity(text, "", "The BER")
-    if ber != 0 and not LEAST_BER <= ber <= 0.1:
-        raise InputError(f"The BER must be from {LEAST_BER:g} to 0.1, or 0 for the worst case.")
-    return ber
+    is_worst = str(text).strip().lower().startswith("worst")
+    return check_ber(0.0 if is_worst else parse_quantity(text, "", "The BER"))
 
 
 def _link_text(ber: float) -> str:

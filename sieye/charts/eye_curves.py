@@ -1,0 +1,124 @@
+"""Curves that are read from an eye: bathtubs, crossing times, and the runs that checked it."""
+
+from typing import Any
+
+import altair as alt
+import numpy as np
+
+from sieye.charts.theme import BLUE, GREY, ORANGE, RED
+from sieye.eye.curves import Bathtub, crossing_histogram, horizontal_bathtub, vertical_bathtub
+from sieye.eye.evidence import Replay
+from sieye.eye.rates import LEAST_BER
+from sieye.eye.result import Eye, readout
+from sieye.study.quantity import format_quantity
+
+_FLOOR = LEAST_BER / 10
+_SIZE: dict[str, Any] = {"width": 340, "height": 280}
+
+
+def timing_bathtub_chart(eye: Eye, ber: float) -> alt.LayerChart:
+    """The BER against the sampling time, at the threshold."""
+    opening = eye.at(ber)
+    curve = horizontal_bathtub(readout(eye).ber_map, opening.threshold)
+    middle = opening.sample_time + (opening.margin_after - opening.margin_before) / 2
+    title = f"Timing bathtub at {format_quantity(opening.threshold, 'V', 3)}"
+    return _bathtub(curve, ber, title, "Sampling time (UI)", (middle - 0.65, middle + 0.65))
+
+
+def voltage_bathtub_chart(eye: Eye, ber: float) -> alt.LayerChart:
+    """The BER against the threshold, at the sampling time."""
+    time = eye.at(ber).sample_time
+    curve = vertical_bathtub(readout(eye).ber_map, time)
+    ends = float(curve.places[0]), float(curve.places[-1])
+    return _bathtub(curve, ber, f"Voltage bathtub at {time:.2f} UI", "Threshold (V)", ends)
+
+
+def crossings_chart(eye: Eye, ber: float) -> alt.Chart:
+    """When rising and falling edges cross the threshold."""
+    crossings = crossing_histogram(readout(eye).ber_map, eye.at(ber).threshold)
+    seen = np.flatnonzero(crossings.rising + crossings.falling > 1e-6)
+    shown = slice(max(seen[0] - 2, 0), seen[-1] + 3) if len(seen) else slice(None)
+    rows = [
+        {"time": float(time), "share": float(share), "edge": edge}
+        for edge, shares in (("Rising", crossings.rising), ("Falling", crossings.falling))
+        for time, share in zip(crossings.times[shown], shares[shown], strict=True)
+    ]
+    chart: alt.Chart = (
+        alt.Chart({"values": rows}, title=f"Crossing times: {crossings.rms:.3f} UI RMS", **_SIZE)
+        .mark_area(interpolate="step", opacity=0.6)
+        .encode(
+            x=alt.X("time:Q", title="Crossing time (UI)", scale=alt.Scale(zero=False, nice=False)),
+            y=alt.Y("share:Q", title="Share of crossings", stack=None, axis=alt.Axis(format="%")),
+            color=_series("edge", {"Rising": BLUE, "Falling": ORANGE}),
+        )
+    )
+    return chart
+
+
+def replay_chart(eye: Eye, replay: Replay) -> alt.LayerChart:
+    """One pattern as the model restored it and as ngspice simulated it."""
+    names = {"Simulated by ngspice": BLUE, "Restored by the model": ORANGE}
+    rows = [
+        {"time": float(time), "volts": float(value), "source": name}
+        for name, volts in zip(names, (replay.simulated, replay.restored), strict=True)
+        for time, value in zip(readout(eye).ber_map.times, volts, strict=True)
+    ]
+    dashes = alt.Scale(domain=list(names), range=[[1, 0], [5, 4]])
+    lines = (
+        alt.Chart({"values": rows})
+        .mark_line()
+        .encode(
+            x=alt.X("time:Q", title="Time (UI)", scale=alt.Scale(nice=False)),
+            y=alt.Y("volts:Q", title="Voltage at the probe (V)", scale=alt.Scale(zero=False)),
+            color=_series("source", names),
+            strokeDash=alt.StrokeDash("source:N", scale=dashes, legend=None),
+        )
+    )
+    return alt.LayerChart(layer=[_guide(x=replay.time), lines], title="Restored and simulated", **_SIZE)
+
+
+def replay_error_chart(eye: Eye, replay: Replay) -> alt.LayerChart:
+    """The restored waveform less the simulated one."""
+    errors = 1e3 * (replay.restored - replay.simulated)
+    times = readout(eye).ber_map.times
+    rows = [{"time": float(time), "error": float(error)} for time, error in zip(times, errors, strict=True)]
+    line = (
+        alt.Chart({"values": rows})
+        .mark_line(color=RED)
+        .encode(
+            x=alt.X("time:Q", title="Time (UI)", scale=alt.Scale(nice=False)),
+            y=alt.Y("error:Q", title="Restored − simulated (mV)"),
+        )
+    )
+    return alt.LayerChart(layer=[_guide(x=replay.time), line], title="Error", **_SIZE)
+
+
+def _series(name: str, colours: dict[str, str]) -> alt.Color:
+    scale = alt.Scale(domain=list(colours), range=list(colours.values()))
+    return alt.Color(f"{name}:N", scale=scale, legend=alt.Legend(title=None, orient="bottom"))
+
+
+def _guide(**place: float) -> alt.Chart:
+    at: dict[str, Any] = {axis: alt.datum(value) for axis, value in place.items()}
+    guide: alt.Chart = (
+        alt.Chart({"values": [{"one": 1}]}).mark_rule(color=GREY, strokeDash=[4, 3]).encode(**at)
+    )
+    return guide
+
+
+def _bathtub(
+    curve: Bathtub, ber: float, title: str, across: str, ends: tuple[float, float]
+) -> alt.LayerChart:
+    # Zero has no place on a log axis: the walls run out of the bottom of the plot instead.
+    points = zip(curve.places, np.maximum(curve.bers, _FLOOR / 100), strict=True)
+    rows = [{"place": float(place), "ber": float(rate)} for place, rate in points]
+    decades = alt.Axis(values=[10.0**-power for power in range(0, 16, 3)], format=".0e")
+    line = (
+        alt.Chart({"values": rows})
+        .mark_line(color=BLUE, clip=True)
+        .encode(
+            x=alt.X("place:Q", title=across, scale=alt.Scale(domain=list(ends), nice=False, zero=False)),
+            y=alt.Y("ber:Q", title="BER", scale=alt.Scale(type="log", domain=[_FLOOR, 1]), axis=decades),
+        )
+    )
+    return alt.LayerChart(layer=[line, _guide(y=ber)] if ber else [line], title=title, **_SIZE)

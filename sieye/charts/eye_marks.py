@@ -1,0 +1,97 @@
+"""What is drawn over an eye, gathered into a few Vega-Lite layers.
+
+A slider redraws the eye at every move. Plain layers cost a millisecond, and Altair's checked ones a hundred.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from sieye.arrays import Floats
+from sieye.charts.theme import SCREEN
+
+Layer = dict[str, Any]
+_DASHES = {"solid": [1, 0], "dashed": [6, 4], "dotted": [2, 3]}
+
+
+def literal(name: str, kind: str = "nominal") -> dict[str, Any]:
+    """An encoding that takes a field's value as it stands."""
+    return {"field": name, "type": kind, "scale": None}
+
+
+@dataclass
+class Marks:
+    """Places are (UI, V). Each layer needs `x` and `y` encodings of the fields `t` and `v` around it."""
+
+    _lines: list[dict[str, Any]] = field(default_factory=list)
+    _points: list[dict[str, Any]] = field(default_factory=list)
+    _labels: list[dict[str, Any]] = field(default_factory=list)
+
+    def line(self, points: Any, colour: str, width: float = 1.2, dash: str = "solid") -> None:
+        places: Floats = np.asarray(points, dtype=float)
+        times, volts = ([float(f"{value:.5g}") for value in column] for column in places.T)
+        steps = list(range(len(times)))
+        style = {"line": len(self._lines), "colour": colour, "width": width, "dash": dash}
+        self._lines.append({"t": times, "v": volts, "step": steps} | style)
+
+    def point(self, time: float, voltage: float, shape: str, colour: str, size: float = 60) -> None:
+        self._points.append({"t": time, "v": voltage, "shape": shape, "colour": colour, "size": size})
+
+    def label(
+        self,
+        time: float,
+        voltage: float,
+        text: str,
+        colour: str,
+        *,
+        align: str = "center",
+        dy: int = 0,
+        size: int = 11,
+    ) -> None:
+        """`dy` moves it down, in pixels."""
+        dx = {"left": 7, "right": -7}.get(align, 0)
+        place = {"t": time, "v": voltage, "align": align, "dx": dx, "dy": dy}
+        self._labels.append(place | {"text": text, "colour": colour, "size": size})
+
+    def layers(self) -> list[Layer]:
+        lines = {
+            "data": {"values": self._lines},
+            "transform": [{"flatten": ["t", "v", "step"]}],
+            "mark": {"type": "line", "clip": True, "strokeJoin": "round", "aria": False},
+            "encoding": {
+                "detail": {"field": "line", "type": "nominal"},
+                "order": {"field": "step", "type": "quantitative"},
+                "stroke": literal("colour"),
+                "strokeWidth": literal("width", "quantitative"),
+                "strokeDash": {
+                    "field": "dash",
+                    "type": "nominal",
+                    "scale": {"domain": list(_DASHES), "range": list(_DASHES.values())},
+                    "legend": None,
+                },
+            },
+        }
+        points = {
+            "data": {"values": self._points},
+            "mark": {"type": "point", "filled": True, "opacity": 1, "clip": True, "aria": False},
+            "encoding": {
+                "shape": literal("shape"),
+                "fill": literal("colour"),
+                "size": literal("size", "quantitative"),
+            },
+        }
+        halo = self._text(
+            {"stroke": SCREEN, "strokeWidth": 4, "strokeJoin": "round", "opacity": 0.9, "aria": False}
+        )
+        layers: list[Layer] = [lines, points, halo, self._text({})]
+        return [layer for layer in layers if layer["data"]["values"]]
+
+    def _text(self, style: dict[str, Any]) -> Layer:
+        from_data = {name: {"expr": f"datum.{name}"} for name in ("align", "dx", "dy")}
+        mark = {"type": "text", "baseline": "middle", "fontWeight": 600, "fontSize": {"expr": "datum.size"}}
+        return {
+            "data": {"values": self._labels},
+            "mark": mark | from_data | style,
+            "encoding": {"text": {"field": "text", "type": "nominal"}, "fill": literal("colour")},
+        }

@@ -1,0 +1,150 @@
+"""The changes to a study that swap a part of its link, each with first values that give an eye."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from sieye.circuit.spice.catalog import SubcircuitInfo, list_subcircuits
+from sieye.errors import InputError
+from sieye.study.files import SourceFile, find_among
+from sieye.study.includes import included_files
+from sieye.study.study import Study, tables_of
+
+Changes = dict[str, Any]
+_USUAL_IMPEDANCE = 50.0
+_NO_RECEIVER = dict.fromkeys(("load.file", "load.model", "load.corner", "load.component"))
+_TOUCHSTONE_NAME = re.compile(r"\.([syz]\d+p|ts)$", re.IGNORECASE)
+_IBIS_START = re.compile(r"^\s*\[ibis[ _]ver\]", re.IGNORECASE | re.MULTILINE)
+_TOUCHSTONE_START = re.compile(r"^\s*(#\s*[kmg]?hz\b|\[version\])", re.IGNORECASE | re.MULTILINE)
+
+
+def format_of(file: SourceFile) -> str:
+    """ "ibis", "touchstone" or "spice", by the file's name or else by how it begins."""
+    start = SourceFile(file.name, file.content[: 2**16]).text
+    if file.name.lower().endswith((".ibs", ".ibis")) or _IBIS_START.search(start):
+        return "ibis"
+    return "touchstone" if _TOUCHSTONE_NAME.search(file.name) or _TOUCHSTONE_START.search(start) else "spice"
+
+
+def built_in_driver(study: Study, kind: str) -> Changes:
+    if kind == "source":
+        return _driver(study, {"kind": kind, "resistance": _USUAL_IMPEDANCE})
+    # The inverter switches only if its input spans its supply, and its transistors are made for 5 V.
+    return _driver(study, {"kind": kind}) | {"signal.low": 0.0, "signal.high": 5.0}
+
+
+def ibis_driver(study: Study, file: SourceFile) -> Changes:
+    return _driver(study, {"kind": "ibis"} | _ibis_choice(study.driver, file, drives=True))
+
+
+def ibis_receiver(study: Study, file: SourceFile | None) -> Changes:
+    choice = {} if file is None else _ibis_choice(study.load, file, drives=False)
+    return _NO_RECEIVER | {f"load.{key}": value for key, value in choice.items()}
+
+
+def spice_part(
+    study: Study, title: str, file: SourceFile, files: Iterable[SourceFile], name: str = ""
+) -> Changes:
+    """A subcircuit as the "driver" or as the whole "circuit": the one called `name`, else the likeliest."""
+    listed = list_subcircuits(file, tuple(files))
+    chosen = subcircuit_named(listed, name) or listed[0]
+    table: dict[str, Any] = {"subckt": chosen.name, "pins": dict(chosen.roles) or None}
+    if "supply" in chosen.roles.values():
+        table["supply"] = study.signal.high
+    if title == "driver":
+        return _driver(study, {"kind": "spice", "file": file.name} | table)
+    gone = [part for part in ("driver", "channel", "load", "parameters") if getattr(study, part)]
+    return dict.fromkeys(gone) | {"circuit": {"netlist": file.name} | table}
+
+
+def subcircuit_named(listed: Iterable[SubcircuitInfo], name: str | None) -> SubcircuitInfo | None:
+    return next((each for each in listed if each.name.lower() == (name or "").lower()), None)
+
+
+def main_netlists(
+    uploaded: list[SourceFile], files: list[SourceFile], in_use: str | None
+) -> list[SourceFile]:
+    """The uploads that are not there just to be included, by each other or by the netlist in use."""
+    find = find_among(files)
+    roots = [*uploaded, *(file for file in files if file.name == in_use)]
+    included = {
+        each.sha256 for root in roots for each in included_files(root, find) if each.sha256 != root.sha256
+    }
+    return [file for file in uploaded if file.sha256 not in included]
+
+
+def line_section(study: Study) -> dict[str, Any]:
+    return {
+        "kind": "line",
+        "impedance": _USUAL_IMPEDANCE,
+        "delay": float(f"{study.signal.bit_period / 5:.2g}"),
+    }
+
+
+def touchstone_section(file: SourceFile) -> dict[str, Any]:
+    from sieye.circuit.touchstone.ports import describe_ports  # scikit-rf loads only when needed
+
+    return {"kind": "touchstone", "file": file.name, "ports": list(describe_ports(file).through)}
+
+
+def termination_of(study: Study) -> str:
+    load = tables_of(study)["load"]
+    if load.pullup_resistance is not None:
+        return "thevenin"
+    return "open" if load.resistance is None else "resistor" if load.series_capacitance is None else "rc"
+
+
+def termination(study: Study, kind: str) -> Changes:
+    """Another termination, of the same resistance as seen from the line."""
+    load = tables_of(study)["load"]
+    resistances = [each for each in (load.resistance, load.pullup_resistance) if each is not None]
+    seen = float(f"{1 / sum(1 / each for each in resistances):.3g}") if resistances else _USUAL_IMPEDANCE
+    values: Changes = dict.fromkeys(("series_capacitance", "pullup_resistance", "pullup_voltage"))
+    values["resistance"] = None if kind == "open" else seen
+    if kind == "rc":
+        values["series_capacitance"] = float(f"{study.signal.bit_period / seen:.1g}")
+    if kind == "thevenin":
+        supply = load.voltage or _supply(study)
+        values |= {
+            "resistance": 2 * seen,
+            "voltage": 0.0,
+            "pullup_resistance": 2 * seen,
+            "pullup_voltage": supply,
+        }
+    return {f"load.{key}": value for key, value in values.items()}
+
+
+def mask(study: Study, shape: str) -> Changes:
+    if shape == "none":
+        return {"mask": None} if study.mask else {}
+    usual = 0.3, float(f"{_supply(study) / 5:.2g}")
+    width, height = (study.mask.width, study.mask.height) if study.mask else usual
+    return {"mask": {"shape": shape, "width": width, "height": height}}
+
+
+def _supply(study: Study) -> float:
+    return getattr(study.driver or study.circuit, "supply", None) or study.signal.high
+
+
+def _driver(study: Study, table: dict[str, Any]) -> Changes:
+    changes: Changes = {"parameters": None} if study.parameters else {}
+    if study.driver is not None:
+        return changes | {"driver": table | {"series_resistance": study.driver.series_resistance}}
+    rest = {"channel": line_section(study), "load": {"resistance": _USUAL_IMPEDANCE}}
+    return changes | {"circuit": None, "driver": table} | rest
+
+
+def _ibis_choice(before: object, file: SourceFile, *, drives: bool) -> dict[str, Any]:
+    """The file's first fitting model, unless it has one of the name that is chosen now."""
+    from sieye.circuit.ibis.catalog import list_contents  # its parser loads only when needed
+
+    contents = list_contents(file)
+    names = contents.drivers if drives else contents.loads
+    if not names:
+        causes = "; ".join(f"{model.name}: {model.problem or model.kind}" for model in contents.models[:5])
+        role = "drive a link" if drives else "be a receiver"
+        raise InputError(f"{file.name} has no model that can {role}" + (f" ({causes})." if causes else "."))
+    model = getattr(before, "model", None)
+    if model not in names:
+        return {"file": file.name, "model": names[0]}
+    return {"file": file.name, "model": model, "corner": getattr(before, "corner", None)}
