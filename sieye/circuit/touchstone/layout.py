@@ -56,7 +56,9 @@ def read_layout(name: str, text: str) -> Layout:
     if not 1 <= layout.ports <= MAX_PORTS:
         raise InputError(f"{name} has {layout.ports} ports; the limit is {MAX_PORTS}.")
     if len(layout.references) not in (1, layout.ports):
-        raise InputError(f"{name} gives {len(layout.references)} reference impedances for {layout.ports} ports.")
+        raise InputError(
+            f"{name} gives {len(layout.references)} reference impedances for {layout.ports} ports."
+        )
     if not all(0 < reference < math.inf for reference in layout.references):
         raise InputError(f"{name} has a reference impedance that is not above 0 Ω.")
     _group_records(layout, rows)
@@ -95,7 +97,8 @@ def _read_lines(layout: Layout, text: str) -> list[Row]:
             layout.references += _numbers(layout, number, line)
         elif not layout.unit:
             raise layout.error(
-                number, "this is not a Touchstone file, or its option line (such as # GHz S MA R 50) is missing."
+                number,
+                "this is not a Touchstone file, or its option line (such as # GHz S MA R 50) is missing.",
             )
         elif values := _numbers(layout, number, line):
             rows.append((number, values))

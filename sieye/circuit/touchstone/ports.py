@@ -8,7 +8,7 @@ from sieye.circuit.touchstone.reading import Network, read_network
 from sieye.errors import InputError
 from sieye.study.files import SourceFile
 
-Path = tuple[int, int]
+PortPair = tuple[int, int]
 """The port in and the port out, counted from 1."""
 
 
@@ -17,14 +17,14 @@ class PortSummary:
     """What is needed to choose a file's ports. Frequencies are in Hz."""
 
     count: int
-    paths: tuple[Path, ...]
+    paths: tuple[PortPair, ...]
     """The through paths, by their first port."""
     lowest: float
     highest: float
     points: int
 
     @property
-    def through(self) -> Path:
+    def through(self) -> PortPair:
         """The path that is used unless a study names another."""
         return self.paths[0]
 
@@ -38,7 +38,7 @@ def describe_ports(file: SourceFile) -> PortSummary:
     return PortSummary(count, through_paths(network), frequencies[0], frequencies[-1], len(frequencies))
 
 
-def through_paths(network: Network) -> tuple[Path, ...]:
+def through_paths(network: Network) -> tuple[PortPair, ...]:
     """Pairs of ports, matched by their transmission at the lowest frequencies, where crosstalk is least."""
     # The median overlooks the DC point of a channel with a coupling capacitor.
     strength = np.median(np.abs(network.s[:5]), axis=0)
@@ -53,7 +53,7 @@ def through_paths(network: Network) -> tuple[Path, ...]:
     return tuple(sorted(paths)) or ((1, 2),)
 
 
-def strongest_neighbour(network: Network, path: Path, band: float) -> tuple[Path, float] | None:
+def strongest_neighbour(network: Network, path: PortPair, band: float) -> tuple[PortPair, float] | None:
     """The other through path that `path` couples to most up to `band` Hz, and the greatest |S| between them."""
     within = np.abs(network.s[: max(2, int(np.searchsorted(network.frequencies, band)))]).max(axis=0)
     couplings = {

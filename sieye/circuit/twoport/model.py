@@ -16,8 +16,8 @@ from sieye.arrays import Floats, Integers
 
 Complexes = NDArray[np.complexfloating[Any, Any]]
 
-ENTRIES = ((0, 0), (1, 0), (0, 1), (1, 1))
-"""Row and column of S11, S21, S12 and S22."""
+ENTRIES = ((1, 0), (0, 1), (0, 0), (1, 1))
+"""Row and column of S21, S12, S11 and S22."""
 
 
 def filter_responses(poles: Complexes, frequencies: Floats) -> Complexes:
@@ -31,6 +31,11 @@ def filter_responses(poles: Complexes, frequencies: Floats) -> Complexes:
     return np.where(poles.imag == 0, size / (s + size), second_order)
 
 
+def _warped(frequencies: Floats, step: float) -> Floats:
+    """Under the trapezoidal rule a filter acts as it would at these frequencies, while a delay stays exact."""
+    return np.tan(np.pi * frequencies * step) / (np.pi * step) if step else frequencies
+
+
 @dataclass(frozen=True, eq=False)
 class TwoPort:
     """Term `k` adds `gains[k]` times filter `filters[k]`, `delays[k]` s late, to `ENTRIES[entries[k]]`."""
@@ -41,13 +46,13 @@ class TwoPort:
     delays: Floats
     gains: Floats
 
-    def response(self, frequencies: Floats) -> Complexes:
-        """S, by frequency (Hz), row and column."""
+    def response(self, frequencies: Floats, step: float = 0.0) -> Complexes:
+        """S, by frequency (Hz), row and column: exact, or as a solver with a time step of `step` s sees it."""
         s = np.zeros((len(frequencies), 2, 2), dtype=complex)
         for start in range(0, len(frequencies), 4096):  # in parts, to bound the memory
             part = frequencies[start : start + 4096]
             for entry, (row, column) in enumerate(ENTRIES):
-                delays, taps = self._taps(entry, part)
+                delays, taps = self._taps(entry, _warped(part, step))
                 turns = np.exp(-2j * np.pi * np.outer(part, delays))
                 s[start : start + 4096, row, column] = (taps * turns).sum(axis=1)
         return s
@@ -59,11 +64,12 @@ class TwoPort:
             bound[:, row, column] = np.abs(self._taps(entry, frequencies)[1]).sum(axis=1)
         return bound
 
-    def terms(self, frequencies: Floats) -> Complexes:
+    def terms(self, frequencies: Floats, step: float = 0.0) -> Complexes:
         """Each term with a gain of 1, by frequency (Hz) and term."""
         delays, which = np.unique(self.delays, return_inverse=True)
         turns = np.exp(-2j * np.pi * np.outer(frequencies, delays))
-        return np.asarray(filter_responses(self.poles, frequencies)[:, self.filters] * turns[:, which])
+        filters = filter_responses(self.poles, _warped(frequencies, step))
+        return np.asarray(filters[:, self.filters] * turns[:, which])
 
     def _taps(self, entry: int, frequencies: Floats) -> tuple[Floats, Complexes]:
         """An entry's distinct delays, and the sum of the filters at each."""

@@ -1,0 +1,138 @@
+"""One path's data on an even grid that starts at DC and runs on past their end."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from sieye.arrays import Floats
+from sieye.circuit.twoport.model import Complexes
+
+MAX_POINTS = 6000
+"""Up to the band's end. A finer grid is thinned."""
+
+_LEAST_POINTS = 400
+_REACH = 2.5
+"""The grid runs to this many times the band, so that the fit stays tame above it."""
+_THROUGH = np.array([[0, 1], [1, 0]])
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """2 × 2 S-parameters at even frequencies in Hz."""
+
+    frequencies: Floats
+    s: Complexes
+    resolution: float
+    """The data's own step in Hz, or the grid's if that is coarser. Its inverse is the time that they cover."""
+
+
+def group_delay(frequencies: Floats, through: Complexes) -> float:
+    """The mean delay in s of a transmission. Fine steps, which cannot skip a turn of phase, are asked first."""
+    steps = np.diff(frequencies)
+    turns = through[1:] * through[:-1].conj()
+    finest = np.quantile(steps, 0.1)
+    fine = steps <= 1.2 * finest
+    # A little below 0 is noise or too much de-embedding; anything further is most of a turn.
+    delay = ((-np.angle(turns[fine].sum()) / (2 * np.pi) + 0.1) % 1 - 0.1) / steps[fine].mean()
+    for most in np.geomspace(finest, steps.max(), 8)[1:] * 1.001:
+        weights = np.abs(turns) * (steps <= most)
+        slips = np.angle(turns * np.exp(2j * np.pi * steps * delay))
+        delay -= (weights * slips).sum() / (2 * np.pi * (weights * steps).sum() or 1.0)
+    return max(float(delay), 0.0)
+
+
+def even_spectrum(frequencies: Floats, s: Complexes, band: float, delay: float) -> Spectrum:
+    """Resample data for a fit up to `band` Hz. `delay`, in s, is taken out of the phase meanwhile."""
+    slow = s * _advance(frequencies, delay)
+    at_dc = dc_value(frequencies, s)
+    above = frequencies > 0
+    frequencies, slow = frequencies[above], slow[above]
+
+    used = frequencies[: max(2, int(np.searchsorted(frequencies, band)) + 1)]
+    own_step = float(np.median(np.diff(used)))
+    # Whole multiples and fractions keep the grid on the data's own points.
+    points = band / own_step
+    step = own_step * np.ceil(points / MAX_POINTS) / np.ceil(_LEAST_POINTS / points)
+    grid = step * np.arange(int(_REACH * band / step) + 1)
+
+    first, last = frequencies[0], frequencies[-1]
+    values = np.empty((len(grid), 2, 2), dtype=complex)
+    below, beyond = grid < first, grid > last
+    values[below] = at_dc + (slow[0] - at_dc) * grid[below, None, None] / first
+    values[~below & ~beyond] = CubicSpline(frequencies, slow)(grid[~below & ~beyond])
+    values[beyond] = slow[-1] * np.exp(-((2 * (grid[beyond, None, None] / last - 1)) ** 2))
+    return Spectrum(grid, values / _advance(grid, delay), max(own_step, step))
+
+
+def _advance(frequencies: Floats, delay: float) -> Complexes:
+    return np.asarray(np.exp(2j * np.pi * delay * frequencies[:, None, None] * _THROUGH))
+
+
+def dc_value(frequencies: Floats, s: Complexes) -> Floats:
+    """S at DC: given, or carried on from the lowest points.
+
+    A near miss of a plain resistor becomes one. Else an error of measurement would be a leak to ground.
+    """
+    if frequencies[0] > 0:
+        value, doubt = _extrapolated(frequencies, s)
+        return _as_resistor(value) if _leak(value) <= doubt else value
+    given = np.asarray(s[0].real)
+    if _leak(given) <= 0.005:
+        return _as_resistor(given)
+    # Instruments cannot measure DC, so their software makes the point up.
+    value, doubt = _extrapolated(frequencies[1:], s[1:])
+    return _as_resistor(value) if _leak(value) <= doubt and _leak(given) < 0.05 else given
+
+
+def phase_at_dc(frequencies: Floats, through: Complexes) -> float:
+    """Where the phase of a transmission is heading at DC, in rad. It is 0 for a wire."""
+    low = _lowest(frequencies)
+    delay = group_delay(frequencies[low], through[low])
+    return float(np.angle(through[0] * np.exp(2j * np.pi * frequencies[0] * delay)))
+
+
+def _lowest(frequencies: Floats) -> slice:
+    return slice(max(3, int(np.searchsorted(frequencies, 3 * frequencies[0]))))
+
+
+def _extrapolated(frequencies: Floats, s: Complexes) -> tuple[Floats, float]:
+    """S at DC on a straight line through the lowest points, and how far off that may be."""
+    low = _lowest(frequencies)
+    sign = np.sign(np.cos(phase_at_dc(frequencies, s[:, 1, 0])))
+    levels = np.where(_THROUGH, sign * np.abs(s[low]), s[low])
+    line = np.polynomial.polynomial.polyfit(frequencies[low] / frequencies[0], levels.real.reshape(-1, 4), 1)
+    return line[0].reshape(2, 2), 0.01 + 2 * float(np.abs(levels - levels[0]).max())
+
+
+def _leak(value: Floats) -> float:
+    """How much of a DC wave is neither sent on nor sent back."""
+    return float(np.abs(value.sum(axis=0) - 1).max())
+
+
+def _as_resistor(value: Floats) -> Floats:
+    through = min((value[1, 0] + value[0, 1]) / 2, 1.0)
+    return np.asarray(np.where(_THROUGH, through, 1 - through))
+
+
+def step_response(frequencies: Floats, values: Complexes, edge_time: float) -> tuple[Floats, Floats]:
+    """Times (s) and the response to a straight edge of 1 V centred on 0, from values at even frequencies from DC.
+
+    It covers one period of the grid, and starts a little before 0.
+    """
+    count = 4 * (len(frequencies) - 1)
+    period = 1 / frequencies[1]
+    early = min(int(count * edge_time / period) + 40, count // 4)
+    impulse = np.roll(np.fft.irfft(values * np.sinc(frequencies * edge_time), count), early)
+    return (np.arange(count) - early) * (period / count), np.cumsum(impulse) - impulse / 2
+
+
+def onset_of(frequencies: Floats, through: Complexes, band: float) -> float:
+    """When a transmission starts, in s: shortly before the rise of its strongest pulse."""
+    count = 8 * (len(frequencies) - 1)
+    pulse = np.abs(np.fft.irfft(through * np.exp(-((frequencies / band) ** 2)), count))
+    early = count // 20
+    pulse = np.roll(pulse, early)
+    peak = int(np.argmax(pulse))
+    start = np.flatnonzero(pulse[: peak + 1] <= 0.3 * pulse[peak]).max(initial=0)
+    return max(float((start - early) / (count * frequencies[1])), 0.0)

@@ -1,0 +1,191 @@
+"""Choosing a model's terms and gains. It is linear least squares, so there is nothing to converge."""
+
+import hashlib
+import threading
+from dataclasses import dataclass, fields
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from scipy.linalg import cho_solve
+from threadpoolctl import threadpool_limits
+
+from sieye.arrays import Flags, Floats, Integers
+from sieye.cache import load_arrays, store_arrays
+from sieye.circuit.twoport.model import ENTRIES, Complexes, TwoPort, filter_responses
+from sieye.circuit.twoport.passivity import make_passive
+from sieye.study.tables import Signal
+
+MAX_TAPS = 400
+"""The most delays that one S-parameter may choose from."""
+MAX_TERMS = 600
+"""The most terms of one S-parameter."""
+
+_FEWEST_PAIRS, _MOST_PAIRS = 3, 8
+_OVERLAP = 1.5
+"""How many times more terms there are to choose from than the band and the duration need."""
+_LEAST_GAIN = 2.5e-4**2
+"""A term must remove this much weighted square error to be worth its time in ngspice."""
+_TAP_COST = 6
+"""A new delay takes ngspice as long as several terms do."""
+_RIDGE = 1e-5
+"""Keeps terms from cancelling each other with large gains, which would magnify the solver's errors."""
+_DC_WEIGHT = 300.0
+
+_one_thread = threading.Lock()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Target:
+    """What a model should match. Frequencies are in Hz and start at 0; times are in s."""
+
+    frequencies: Floats
+    s: Complexes
+    trust: Floats
+    """For each frequency, 1 for data, and less for a guess."""
+    band: float
+    """The filters reach up to here."""
+    edge_band: float
+    """The signal reaches up to here, so errors count less and less towards it."""
+    slowest: float
+    """The lowest corner frequency of a filter."""
+    onset: float
+    """When transmission starts."""
+    duration: float
+    """No echo starts later."""
+
+
+def band_of(signal: Signal) -> float:
+    """The frequency in Hz up to which the edges matter. It moves in steps, so that a sweep reuses fits."""
+    needed = max(1.5 / signal.edge_time, 5 / signal.bit_period)
+    return float(1e9 * 2 ** (np.ceil(2 * np.log2(needed / 1e9)) / 2))
+
+
+def longest_step(band: float) -> float:
+    """The longest time step, in s, that follows filters up to `band` Hz. No delay in a model is shorter."""
+    return 0.1 / band
+
+
+def fit_twoport(target: Target) -> TwoPort:
+    """A passive model of `target`, from the cache if it is there."""
+    key = _cache_key(target)
+    if (stored := load_arrays(key)) is not None:
+        return TwoPort(**stored)
+    # Sums in another order could choose other terms. The limit holds for the whole process, hence the lock.
+    with _one_thread, threadpool_limits(1):
+        model = _fit(target)
+    store_arrays(key, vars(model))
+    return model
+
+
+def _cache_key(target: Target) -> str:
+    digest = hashlib.sha256(_code_version())
+    for field in fields(target):
+        digest.update(np.asarray(getattr(target, field.name)).tobytes())
+    return f"twoport-{digest.hexdigest()}"
+
+
+@cache
+def _code_version() -> bytes:
+    return b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+
+
+def _fit(target: Target) -> TwoPort:
+    poles = _poles(target)
+    spacing, skipped, offset = _tap_grid(target)
+    taps = min(int(target.duration / spacing) + 1, MAX_TAPS)
+    weights = _weights(target)
+    filters = filter_responses(poles, target.frequencies)
+    advances = np.exp(2j * np.pi * np.outer(target.frequencies, spacing * np.arange(taps)))
+    products = _inner_products(filters, weights, advances)
+
+    parts, factors = [], []
+    in_use = np.zeros((2, skipped + taps), dtype=bool)  # both terms that leave a port share its delay line
+    for entry, (row, column) in enumerate(ENTRIES):
+        first, shift = (skipped, offset) if row != column else (0, 0.0)
+        delays = shift + spacing * np.arange(first, first + taps)
+        wanted = weights * target.s[:, row, column] * np.exp(2j * np.pi * target.frequencies * delays[0])
+        matches = ((filters.conj() * wanted[:, None]).T @ advances).real
+        chosen, factor = _choose_terms(products, matches, in_use[row, first : first + taps])
+        gains = cho_solve((factor, True), matches.ravel()[chosen])
+        parts.append((np.full(len(chosen), entry), chosen // taps, delays[chosen % taps], gains))
+        factors.append(factor)
+    model = TwoPort(poles, *(np.concatenate(column) for column in zip(*parts, strict=True)))
+    return make_passive(model, factors, target.band, longest_step(target.band))
+
+
+def _pairs(target: Target) -> int:
+    """More filters allow delays further apart. That saves lines in a long channel, but blurs a short one."""
+    return int(np.clip(target.onset * target.band / 4, _FEWEST_PAIRS, _MOST_PAIRS))
+
+
+def _poles(target: Target) -> Complexes:
+    """Pairs that tile the band, and real poles for slow tails and for what is faster than the band."""
+    apart = target.band / _pairs(target)
+    pairs = -0.7 * apart + 1j * apart * np.outer(np.arange(1, _pairs(target) + 1), [1, -1]).ravel()
+    slow = apart / 2 / 3.0 ** np.arange(max(1, 1 + int(np.log(apart / 2 / target.slowest) / np.log(3))))
+    return np.asarray(2 * np.pi * np.concatenate([pairs, -slow, -target.band * np.array([1.5, 8.0])]))
+
+
+def _weights(target: Target) -> Floats:
+    """Of the square error: the same for each octave, as in a step, and falling off with the edges' spectrum."""
+    frequencies = target.frequencies
+    corner = target.band / 50
+    weights = (
+        np.gradient(frequencies) / (frequencies + corner) / (1 + (3 * frequencies / target.edge_band) ** 4)
+    )
+    weights *= target.trust / weights.sum()
+    weights[0] = _DC_WEIGHT  # a small error here is a leak that a high-impedance link would feel
+    return np.asarray(weights)
+
+
+def _tap_grid(target: Target) -> tuple[float, int, float]:
+    """The spacing of the delays on offer, such that one is at the onset of transmission.
+
+    Also where those of a transmission start: after how many spacings, and how many more seconds.
+    """
+    spacing = _pairs(target) / (_OVERLAP * target.band)
+    if target.onset < longest_step(target.band):
+        return spacing, 0, 0.0
+    if target.onset < spacing / 2:
+        return spacing, 0, target.onset
+    before = int(np.ceil(target.onset / spacing))
+    return target.onset / before, max(0, before - MAX_TAPS // 10), 0.0
+
+
+def _inner_products(filters: Complexes, weights: Floats, advances: Complexes) -> Floats:
+    """`[p, q, taps - 1 + m - n]` for filter `p` at tap `m` and filter `q` at tap `n`. Only `m - n` matters."""
+    later = np.stack([((filters * (weights * own.conj())[:, None]).T @ advances).real for own in filters.T])
+    return np.concatenate([later.transpose(1, 0, 2)[:, :, :0:-1], later], axis=2)
+
+
+def _choose_terms(products: Floats, matches: Floats, in_use: Flags) -> tuple[Integers, Floats]:
+    """Take the term that removes the most error, again and again (orthogonal least squares).
+
+    Gives the terms, as flat indices of `matches`, and the lower Cholesky factor of their inner products.
+    `in_use` marks the taps that are paid for already, and is kept up to date.
+    """
+    taps = matches.shape[1]
+    sizes = np.repeat(np.diagonal(products[:, :, taps - 1]), taps)
+    ridge = _RIDGE * (sizes - _DC_WEIGHT * (sizes > _DC_WEIGHT))
+    # What is left of each term, and of its match with the target, beside the terms already taken.
+    sizes, left = sizes + ridge, matches.flatten()
+    rows = np.zeros((MAX_TERMS, len(left)))
+    chosen: list[int] = []
+    while len(chosen) < MAX_TERMS:
+        gains = left**2 / np.maximum(sizes, ridge) / np.tile(np.where(in_use, 1, _TAP_COST), len(matches))
+        gains[chosen] = -1
+        best = int(np.argmax(gains))
+        if chosen and gains[best] < _LEAST_GAIN:
+            break
+        own, tap = divmod(best, taps)
+        row = products[:, own, taps - 1 - tap : 2 * taps - 1 - tap].flatten()
+        row[best] += ridge[best]
+        row -= rows[: len(chosen), best] @ rows[: len(chosen)]
+        length = np.sqrt(max(row[best], ridge[best]))
+        rows[len(chosen)] = row = row / length
+        left -= row * (left[best] / length)
+        sizes -= row**2
+        chosen.append(best)
+        in_use[tap] = True
+    return np.array(chosen), np.tril(rows[: len(chosen), chosen].T)

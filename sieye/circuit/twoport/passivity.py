@@ -1,0 +1,99 @@
+"""Making a model passive, with the least change to its fit."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.linalg import block_diag, solve_triangular
+from scipy.optimize import nnls
+
+from sieye.arrays import Flags, Floats
+from sieye.circuit.twoport.model import ENTRIES, Complexes, TwoPort
+
+_ROUNDS = 40
+_CUTS_A_ROUND = 150
+_NEAR_ENOUGH = 1 + 2e-5
+"""What is left over 1 is scaled away."""
+
+
+def gain_of(s: Complexes | Floats) -> Floats:
+    """The greater singular value of each 2 × 2 matrix. A passive network has none above 1."""
+    first, second = (np.abs(s) ** 2).sum(axis=1).T
+    shared = np.abs((s[:, :, 0].conj() * s[:, :, 1]).sum(axis=1))
+    return np.asarray(np.sqrt((first + second) / 2 + np.hypot((first - second) / 2, shared)))
+
+
+def without_gain(s: Complexes) -> Complexes:
+    """The nearest passive matrices."""
+    left, values, right = np.linalg.svd(s)
+    return np.asarray((left * np.minimum(values, 1)[:, None, :]) @ right)
+
+
+def gain_peaks(model: TwoPort, step: float = 0.0) -> tuple[Floats, Floats]:
+    """The frequencies (Hz) of DC and of every peak of the gain that could reach 1, and the gains there."""
+    sizes = np.abs(model.poles) / (2 * np.pi)
+    smooth = np.geomspace(sizes.min() / 100, sizes.max() * 1000, 1500)
+    # Above the last frequency at which the envelope comes near 1, no sum of delays can.
+    top = smooth[gain_of(model.envelope(smooth)) > 0.98].max(initial=smooth[0]) * 1.02
+    top = min(top, 0.499 / step) if step else top
+    ripples = np.arange(0, top, 1 / (8 * max(model.delays.max(), 1 / top)))
+    grid = np.union1d(ripples, smooth[smooth <= top])
+    gains = gain_of(model.response(grid, step))
+    inner = gains[1:-1]
+    peaks = 1 + np.flatnonzero((inner >= gains[:-2]) & (inner > gains[2:]) & (inner > 0.97))
+    places, reach = grid[peaks], np.maximum(grid[peaks + 1] - grid[peaks], grid[peaks] - grid[peaks - 1])
+    for _ in range(5):
+        around = np.abs(places[:, None] + reach[:, None] * np.linspace(-2 / 3, 2 / 3, 5))
+        best = gain_of(model.response(around.ravel(), step)).reshape(around.shape).argmax(axis=1)
+        places, reach = around[np.arange(len(places)), best], reach / 3
+    places = np.append(0.0, places)
+    return places, gain_of(model.response(places, step))
+
+
+def make_passive(model: TwoPort, factors: list[Floats], band: float, longest_step: float) -> TwoPort:
+    """Change the gains as little as the fit's own weights allow. `factors` are those of its normal equations.
+
+    The gain is a convex function of the model's gains. So each peak above 1 gives a plane that all passive
+    models lie behind, and the nearest model behind all planes so far tends to the nearest passive one.
+    A time step shifts the filters against the delays, which could add gain, so steps are covered too.
+    """
+    factor = block_diag(*factors)
+    fitted = model.gains
+    planes, room = np.zeros((0, len(fitted))), np.zeros(0)
+    for rounds_left in reversed(range(_ROUNDS)):
+        peaks = {step: gain_peaks(model, step) for step in (0.0, 0.7 * longest_step, longest_step)}
+        highest = max(gains.max() for _, gains in peaks.values())
+        if highest <= _NEAR_ENOUGH or not rounds_left:
+            break
+        for step, (places, gains) in peaks.items():
+            worst = places[np.argsort(-gains, kind="stable")[: min(_CUTS_A_ROUND, int((gains > 1).sum()))]]
+            slopes = _slopes(model, worst, step)
+            planes = np.vstack([planes, solve_triangular(factor, slopes.T, lower=True).T])
+            room = np.append(room, 1 - _margin(worst / band) - slopes @ fitted)
+        change, touched = _shortest_move(planes, room)
+        kept = touched | (np.arange(len(room)) >= len(room) - 3 * _CUTS_A_ROUND)
+        planes, room = planes[kept], room[kept]
+        model = replace(model, gains=fitted + solve_triangular(factor.T, change, lower=False))
+    return replace(model, gains=model.gains / max(1.0, highest + 1e-7))
+
+
+def _margin(shares: Floats) -> Floats:
+    """How far below 1 to aim, at `shares` of the band. It ends the search sooner, but at DC it would be a leak."""
+    return np.asarray(np.minimum(0.01 * shares, 5e-4 + 0.02 * shares**2).clip(0, 0.03))
+
+
+def _slopes(model: TwoPort, frequencies: Floats, step: float) -> Floats:
+    """How the gain at each frequency changes with each of the model's gains."""
+    left, _, right = np.linalg.svd(model.response(frequencies, step))
+    rows, columns = np.array(ENTRIES)[model.entries].T
+    directions = left[:, rows, 0] * right[:, 0, columns]
+    return np.asarray((directions.conj() * model.terms(frequencies, step)).real)
+
+
+def _shortest_move(planes: Floats, room: Floats) -> tuple[Floats, Flags]:
+    """The shortest `x` with `planes @ x <= room`, and the planes that it touches (least-distance programming)."""
+    system = -np.vstack([planes.T, room]) / np.linalg.norm(planes, axis=1)
+    last = np.zeros(len(system))
+    last[-1] = 1
+    forces, _ = nnls(system, last, maxiter=50 * len(room))
+    residual = system @ forces - last
+    return -residual[:-1] / residual[-1], forces > 0
