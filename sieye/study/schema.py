@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, Literal, TypeVar
@@ -122,9 +123,9 @@ def read_value(key: Key, value: object, name: str, bit_period: float | None = No
         return tuple(sorted((read_text(k, name), read_text(v, f"{name}.{k}")) for k, v in pairs)) or None
     text = read_text(value, name)
     if key.form == "choice":
-        if text.lower() not in key.choices:
+        if (chosen := unicodedata.normalize("NFKC", text).lower()) not in key.choices:
             raise InputError(f'{name} = "{text}" must be one of: {", ".join(key.choices)}.')
-        return text.lower()
+        return chosen
     return normalise_name(text) if key.form == "file" else text
 
 

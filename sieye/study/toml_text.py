@@ -54,6 +54,8 @@ def _mend(line: str) -> str:
     """Undo a word processor's quotes, and make `edge_time = 0,4 ns` mean what it says."""
     if _is_toml(line):
         return line
+    if line.lstrip().startswith("```"):  # the fence around a study that was copied from a page
+        return ""
     for odd, plain in _TYPOGRAPHY:
         line = _with_forward_slashes(re.sub(odd, plain, line))
         if _is_toml(line):

@@ -37,6 +37,7 @@ SAVED = {
     "Windows code page": CLEAN.encode("cp1252"),
     "two editors": codecs.BOM_UTF8 + CLEAN.encode() + b"# 50 \xb5m\n",
     "CRLF and Ctrl-Z": CLEAN.replace("\n", "\r\n").encode() + b"\x1a",
+    "copied from a page": f"```toml\n{CLEAN}```\n".encode(),
     "CR": CLEAN.replace("\n", "\r").encode(),
     "decimal commas": CLEAN.replace(".", ",").encode(),
     "no quotes": CLEAN.replace('"', "").encode(),
