@@ -15,6 +15,7 @@ from sieye.mer.survey import Survey, survey_link
 from sieye.methods.edge_order import isolated_edge_order
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.work import Progress, Work
+from sieye.study.quantity import parse_quantity
 from sieye.study.study import Study
 from sieye.study.tables import MAX_ORDER
 
@@ -27,7 +28,7 @@ _QUIET_BITS = 2
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Orders:
-    """Each order is the last m whose effect on bit 0 is over the threshold. Bit m came m bits before bit 0."""
+    """Bit m came m bits before bit 0. An order is the last m whose effect on it is over the threshold."""
 
     bit: int
     jitter: int
@@ -116,6 +117,11 @@ def orders_of(simulator: Simulator, survey: Survey, threshold: float = THRESHOLD
     )
 
 
+def trials_of(orders: Orders) -> Trials:
+    """The curves behind the orders, which are not public."""
+    return orders._trials
+
+
 def last_over(effects: Floats, level: float) -> int:
     """The last m over the level, not the first under it: an echo can follow a quiet gap."""
     return int(np.flatnonzero(effects > level).max(initial=0))
@@ -133,3 +139,12 @@ def check_threshold(threshold: object) -> None:
             f"The threshold is a share of the swing, from {least:g} ({least:.1%}) to {most:g} ({most:.0%}), "
             f"not {str(threshold)[:40]}."
         )
+
+
+def read_percent(typed: str) -> float:
+    """A threshold that is typed in percent, with or without the sign, as a share of the swing."""
+    share = float(f"{parse_quantity(typed.strip().removesuffix('%'), '', 'The threshold') / 100:.12g}")
+    least, most = THRESHOLD_LIMITS
+    if not least <= share <= most:
+        raise InputError(f"The threshold must be from {least:.1%} to {most:.0%} of the swing.")
+    return share

@@ -81,7 +81,7 @@ def run_trials(simulator: Simulator, survey: Survey, depth: int, span: float) ->
 
 
 def _patterns(count: int, length: int, random: np.random.Generator) -> Integers:
-    """Rows with an edge into their second bit. The bits next to it run through all values; the rest are drawn."""
+    """Rows with an edge into their second bit. Those near it take all values, and the rest are drawn."""
     ones = random.integers(0, 2, (count, length))
     counted = [0, *range(2, length)][: count.bit_length() - 1]
     numbers = random.permutation(count)

@@ -21,7 +21,7 @@ _VALUES_AT_ONCE = 4_000_000
 
 @dataclass(frozen=True, eq=False)
 class Patterns:
-    """Patterns of the bits from `oldest` down to `-ahead`, as the probe sees them, after a long steady level."""
+    """Patterns of the bits from `oldest` down to `-ahead`, as the probe sees them, after a steady level."""
 
     simulator: Simulator
     survey: Survey
@@ -33,7 +33,7 @@ class Patterns:
         return [self.oldest - 1 - int(place) for place in np.flatnonzero(np.diff(ones))]
 
     def stream(self, ones: Integers, moves: Mapping[int, float]) -> Stream:
-        """A slot with the pattern, in which the edge that starts bit m is moved by `moves[m]` UI and by DCD."""
+        """The pattern's slot. The edge that starts bit m is moved by `moves[m]` UI, and by DCD."""
         bits = np.concatenate(
             [np.full(self._zero - self.oldest, ones[0]), ones, np.full(self._after, ones[-1])]
         )

@@ -150,7 +150,7 @@ class _Grids:
 
 
 def _restore_from_planes(grids: _Grids, moves: Mapping[int, Floats], level: float) -> Floats:
-    """Each edge's line, and the planes of the pairs that act together most, until the rest is under the level."""
+    """Each edge's line, and planes for the pairs that act together most, until little is left."""
     restored = grids.from_lines(tuple(grids.axes), moves)
     together = _joint_effects(grids)
     costs = {pair: grids.patterns.cost(grid_size({m: grids.axes[m] for m in pair})) for pair in together}

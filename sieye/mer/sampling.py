@@ -13,6 +13,7 @@ from sieye.mer.sampling_sweeps import OVERSAMPLING, Axis, Sweep, edges_ahead, sw
 from sieye.mer.survey import survey_link
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.work import Progress, Work
+from sieye.study.quantity import parse_quantity
 from sieye.study.study import Study
 
 PRESETS = ("0101010", "1101001", "1001110")
@@ -98,7 +99,7 @@ def run_sampling(
 ) -> Sampling:
     """`analyse_sampling`, for a caller that has its own Work."""
     check_threshold(threshold)
-    check_oversampling(oversampling)
+    _check_oversampling(oversampling)
     typed = _read_patterns(patterns)
     simulator = Simulator(study, work)
     # Restoring a pattern costs about as much as one of the three stages before it.
@@ -143,6 +144,17 @@ def run_sampling(
     )
 
 
+def sweep_of(count: SampleCount) -> Sweep:
+    """The responses behind a count, which are not public."""
+    return count._sweep
+
+
+def read_oversampling(typed: str) -> float:
+    factor = parse_quantity(typed.strip().rstrip("x×"), "", "The oversampling factor")
+    _check_oversampling(factor)
+    return factor
+
+
 def name_variable(edge: int | None) -> str:
     """What a jitter variable is called in tables and messages."""
     return "PJ phase" if edge is None else f"RJ of edge {edge}".replace("-", "−")
@@ -179,8 +191,8 @@ def _warnings(
         if count.rms_error > level
     ]
     return warnings + [
-        f"Under {one.jitter} jitter, {one.pattern} is restored with an error of {one.rms_error / swing:.2%} of "
-        "the swing RMS, which is over the threshold."
+        f"Under {one.jitter} jitter, {one.pattern} is restored with an error of {one.rms_error / swing:.2%} "
+        "of the swing RMS, which is over the threshold."
         for one in restorations
         if one.rms_error > level
     ]
@@ -197,7 +209,7 @@ def _read_patterns(patterns: Iterable[str]) -> list[str]:
     return typed
 
 
-def check_oversampling(oversampling: object) -> None:
+def _check_oversampling(oversampling: object) -> None:
     least, most = OVERSAMPLING_LIMITS
     if not isinstance(oversampling, Real) or not least <= float(oversampling) <= most:
         raise InputError(

@@ -25,7 +25,7 @@ _CARRY_OVER = 0.002
 
 @dataclass(frozen=True)
 class Axis:
-    """`count` even samples of a jitter variable: over one period, or from end to end of a range about zero."""
+    """`count` even samples of a jitter variable: over one period, or across a range about zero."""
 
     span: float
     """In UI."""
@@ -39,7 +39,7 @@ class Axis:
         return np.linspace(-self.span / 2, self.span / 2, self.count) if self.count > 1 else np.zeros(1)
 
     def weights(self, values: Floats) -> Floats:
-        """Row i restores the response at `values[i]` from the samples: by Fourier series, or by cubic spline."""
+        """Row i restores the response at `values[i]` from the samples, by Fourier series or spline."""
         if self.periodic:
             harmonics = np.fft.fftfreq(self.count, self.span / self.count)
             return np.asarray(
@@ -57,7 +57,7 @@ class Sweep:
     """The probe in V, as [value of bit 0, point of the axis, time within the bit]."""
 
     def spectra(self) -> tuple[Floats, Floats]:
-        """Frequencies in 1/UI from the first harmonic on, and amplitudes in V, laid out as the surfaces are."""
+        """Frequencies in 1/UI from the first harmonic on, and amplitudes in V, laid out like `surfaces`."""
         curves, period = self.surfaces, self.axis.span
         if not self.axis.periodic:
             # Followed by its mirror image, the curve has no jump at its ends that would leak.
@@ -90,7 +90,7 @@ class Sweep:
         return float(np.sqrt((errors**2).mean(axis=2)).max()), float(np.abs(errors).max())
 
     def proven_axis(self, level: float, oversampling: float) -> Axis:
-        """The paper's count, raised until the points between the samples are restored to within the level RMS.
+        """The paper's count, raised until the RMS error between the samples is within the level.
 
         It stops at half the sweep's points, since beyond that too few lie between the samples to prove it.
         """
@@ -134,7 +134,7 @@ def sweep_edges(
 
 
 def sweep_phase(simulator: Simulator, survey: Survey, orders: Orders) -> Sweep:
-    """The periodic jitter's phase T0 over one period: the edge that starts bit m moves by A·sin(2π(T0 − m)/P)."""
+    """The periodic jitter's phase T0 over one period P: edge m moves by A·sin(2π(T0 − m)/P)."""
     jitter = EdgeJitter.of(simulator.study)
     after = 2 + math.floor(head_start(survey, SETTLED) + jitter.amplitude)
     slots = _alternating_slots(simulator, survey, _lasting(orders) + after + 1)

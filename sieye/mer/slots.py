@@ -38,7 +38,7 @@ class Slots:
         return count * self.length + -(-count // self._per_run) * self._overhead
 
     def windows(self, slots: Iterable[Stream], bits: Iterable[int]) -> Iterator[Floats]:
-        """For each slot, the probe in V around each of its `bits` (rows), at the BER map's times (columns)."""
+        """For each slot, the probe in V around its `bits` (rows), at the BER map's times (columns)."""
         places = np.fromiter(bits, int)[:, None] + self.survey.delay + TIMES + self._lead_bits
         counts: deque[int] = deque()
 
@@ -86,6 +86,6 @@ def gather(simulator: Simulator, windows: Iterable[Floats], count: int) -> Float
 
 
 def head_start(survey: Survey, share: float) -> float:
-    """How long before the link's delay, in UI, an isolated edge has moved the probe by a share of the swing."""
+    """How long before the link's delay, in UI, an isolated edge has made a share of the swing."""
     moved = np.maximum(np.abs(survey.rise - survey.low), np.abs(survey.fall - survey.high))
     return max(0.0, survey.delay + 1 - float(np.argmax(moved > share * survey.swing)) / EDGE_SAMPLES)

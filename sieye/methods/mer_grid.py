@@ -56,7 +56,7 @@ class Grid:
 
 
 def answer(simulator: Simulator, survey: Survey, bits: int | None) -> Answer:
-    """Raises OverBudget, before the grid is started, if it costs more than `bits` or else `estimate.budget`."""
+    """Raises OverBudget before the grid starts, if it costs more than `bits` or else `estimate.budget`."""
     if bits is not None and (not isinstance(bits, Integral) or bits < 1):
         raise InputError(f"The budget must be a whole number of bits above zero, not {str(bits)[:40]}.")
     grid = plan_grid(simulator, survey)
@@ -135,15 +135,15 @@ def _fold(grid: Grid) -> Tally:
 def _left_out(orders: Orders, oldest: int, jitter_order: int) -> list[str]:
     """What the eye misses because of where the patterns end."""
     warnings = [
-        f"estimate.{kind}_order = {used} is under the measured order of {measured}, so the eye may be too open."
+        f"estimate.{kind}_order = {used} is under the measured {measured}, so the eye may be too open."
         for kind, used, measured in (("bit", oldest, orders.bit), ("jitter", jitter_order, orders.jitter))
         if used < measured
     ]
     older = sum(orders.bit_effects[oldest + 1 :]) / orders.swing
     if not warnings and older > 3 * orders.threshold:
         warnings.append(
-            f"The bits before bit {oldest} are each under the threshold, but together they can move the probe "
-            f"by up to {older:.1%} of the swing, so the eye may be too open."
+            f"The bits before bit {oldest} are each under the threshold, but together they can move the "
+            f"probe by up to {older:.1%} of the swing, so the eye may be too open."
         )
     return warnings
 

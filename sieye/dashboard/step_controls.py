@@ -1,0 +1,41 @@
+"""Controls that the pages of order determination and sampling analysis share."""
+
+from typing import Any
+
+import streamlit as st
+
+from sieye.dashboard.text import plain
+from sieye.dashboard.view import hold, set_view, view_text
+from sieye.export.step_tables import Cells
+from sieye.mer.orders import THRESHOLD, read_percent
+
+
+def choose_threshold() -> float:
+    """The threshold, as a share of the swing."""
+    return view_text(
+        "Threshold (% of swing)",
+        "threshold_percent",
+        f"{100 * THRESHOLD:g}",
+        read_percent,
+        help="An effect under this is left out.",
+        width=190,
+    )
+
+
+def view_slider(label: str, name: str, value: float, most: float, step: float, **more: Any) -> None:
+    """A slider from 0 that shows `value`, and writes where it is moved to into the view value `name`."""
+    key = hold(f"view-{name}", value)
+    st.slider(
+        label,
+        type(value)(0),
+        most,
+        step=step,
+        key=key,
+        on_change=lambda: set_view(name, f"{st.session_state[key]:g}"),
+        **more,
+    )
+
+
+def show_cells(cells: Cells) -> None:
+    header, rows = cells
+    st.table({plain(title): [plain(row[n]) for row in rows] for n, title in enumerate(header)})
