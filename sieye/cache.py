@@ -205,7 +205,7 @@ def _limit() -> int:
 
 def _inode(folder: Path) -> int | None:
     try:
-        return (folder / diskcache.core.DBNAME).stat().st_ino
+        return (folder / str(diskcache.core.DBNAME)).stat().st_ino
     except OSError:
         return None
 

@@ -64,7 +64,7 @@ class Cluster:
     def version(self) -> str:
         """That of the workers' ngspice. Each run checks that its own worker has the same."""
         if self._version is None:
-            self._count_workers()
+            self.count_threads()
             self._version = str(self._call(lambda: False, _version_on_worker, __version__))
         return self._version
 
@@ -98,16 +98,17 @@ class Cluster:
         error = answer.exception()
         if error is None or isinstance(error, SieyeError):
             return answer.result()
-        self._count_workers()
+        self.count_threads()
         raise SimulationError(f"The cluster at {self.address} failed a run: {str(error)[:300]} {_NEEDS}")
 
     def _watch(self) -> None:
         if time.monotonic() - self._counted > _CENSUS_SECONDS:
-            self._count_workers()
+            self.count_threads()
         if time.monotonic() - self._last_worker > WORKERLESS_SECONDS:
             raise SimulationError(f"The scheduler at {self.address} has no workers. {_NEEDS}")
 
-    def _count_workers(self) -> None:
+    def count_threads(self) -> int:
+        """Those of all workers together. Raises SimulationError if the scheduler has gone."""
         self._counted = time.monotonic()
         lost = SimulationError(f"The connection to the Dask scheduler at {self.address} was lost.")
         if not self.is_open:
@@ -118,6 +119,7 @@ class Cluster:
             raise lost from None
         if self._threads:
             self._last_worker = time.monotonic()
+        return self._threads
 
 
 class _Backend(DaskDistributedBackend):  # type: ignore[misc]

@@ -6,12 +6,14 @@ import pytest
 from sieye.circuit.block import PROBE_NODE
 from sieye.simulation.deck import Run, Settings
 
+ATTEMPTS = (Settings(), Settings(options="method=gear"))
+
 
 @pytest.fixture(scope="session")
 def divider():
     """Makes a run of four bits in which the probe rises evenly from 0 to half of `volts`."""
 
-    def make(volts=1.0, attempts=(Settings(), Settings(options="method=gear")), extra=""):
+    def make(volts=1.0, attempts=ATTEMPTS, extra=""):
         circuit = (
             f"V1 in 0 PWL(0 0 4n {volts})\nR1 in {PROBE_NODE} 50\nR2 {PROBE_NODE} 0 50\n{extra}"
             f".save v({PROBE_NODE})\n.tran 20p 4n 0 20p\n"

@@ -1,0 +1,126 @@
+"""`sieye sweep`: the eye over one or two varied values, as tables or as JSON."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+
+from sieye.cli import options
+from sieye.cli.main import FAILED
+from sieye.cli.output import print_json, print_table, print_warnings, say, tell
+from sieye.cli.progress import working
+from sieye.cli.saving import file_to_write, write_file
+from sieye.errors import InputError
+from sieye.export.data import to_csv
+from sieye.export.pictures import to_png, to_svg
+from sieye.export.sweep import (
+    describe_sweep_cost,
+    failures_of,
+    sweep_report,
+    sweep_rows,
+    sweep_table,
+    sweep_warnings,
+    verdicts,
+)
+from sieye.study.study import Study
+from sieye.sweep.axes import read_axes
+from sieye.sweep.result import Goal, Sweep, read_least
+from sieye.sweep.running import sweep_axes
+
+_ENDINGS = {"csv": (".csv",), "picture": (".png", ".svg"), "report": (".html", ".htm")}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_study(parser)
+    parser.add_argument(
+        "--vary",
+        action="append",
+        default=[],
+        metavar="KEY=V1,V2,...",
+        help="a key and its values, as in load.resistance=20,50,200 or load.resistance=10..400/9log "
+        "(once or twice)",
+    )
+    options.add_ber(parser)
+    parser.add_argument("--least-height", metavar="V", help="mark the values whose eye is at least this high")
+    parser.add_argument("--least-width", metavar="UI", help="mark the values whose eye is at least this wide")
+    options.add_workers(parser)
+    options.add_json(parser)
+    files = parser.add_argument_group("files")
+    files.add_argument("--csv", metavar="FILE", help="write every figure as a table")
+    files.add_argument("--picture", metavar="FILE", help="draw height and width, as .png or .svg")
+    files.add_argument("--report", metavar="FILE", help="write a one-file HTML report")
+
+
+def run(args: argparse.Namespace) -> int:
+    study, view = options.study_from(args), options.view_from(args)
+    axes = read_axes(study, _varied(args.vary, view))
+    goals = _goals(args, study, view)
+    files = {
+        kind: file_to_write(typed, f"--{kind}", endings)
+        for kind, endings in _ENDINGS.items()
+        if (typed := getattr(args, kind)) is not None
+    }
+    with working(args) as work:
+        sweep = sweep_axes(study, axes, [goal.ber for goal in goals], work)
+    if args.json:
+        print_json(sweep.to_dict() | {"goals": [_describe_goal(sweep, goal) for goal in goals]})
+    else:
+        _print_figures(sweep, goals)
+    for kind, path in files.items():
+        write_file(path, _content(kind, path, sweep, goals))
+        (tell if args.json else say)(f"Wrote {path}")
+    for failure in (failures := failures_of(sweep)):
+        tell(f"sieye: {failure}")
+    return FAILED if failures else 0
+
+
+def _varied(typed: Sequence[str], view: dict[str, str]) -> dict[str, str]:
+    """The keys and values of --vary, else those of a link to the Sweep page."""
+    pairs = [options.split_assignment(text, "--vary") for text in typed]
+    if not pairs:
+        keys = filter(None, (view.get("vary"), view.get("vary2")))
+        pairs = [(key, view.get(f"values.{key}", "")) for key in keys]
+    if not pairs:
+        raise InputError("Say what to vary, as in --vary load.resistance=20,50,200.")
+    if len(dict(pairs)) < len(pairs):
+        raise InputError("--vary names a key twice. Give all its values at once, with commas between them.")
+    return dict(pairs)
+
+
+def _goals(args: argparse.Namespace, study: Study, view: dict[str, str]) -> list[Goal]:
+    height = read_least(study, "height", args.least_height or view.get("least_height", ""))
+    width = read_least(study, "width", args.least_width or view.get("least_width", ""))
+    return [Goal(ber, height, width) for ber in options.bers_from(args, default=(1e-12,))]
+
+
+def _describe_goal(sweep: Sweep, goal: Goal) -> dict[str, object]:
+    best = goal.best(sweep)
+    return {
+        "ber": goal.ber,
+        "least_height": goal.height,
+        "least_width": goal.width,
+        "best": best.values if best else None,
+        "meeting": [point.values for point in goal.meeting(sweep)],
+    }
+
+
+def _print_figures(sweep: Sweep, goals: Sequence[Goal]) -> None:
+    say(sweep.study.name or "Sweep")
+    for goal in goals:
+        table = sweep_table(sweep, goal)
+        say(f"\n{table.heading}")
+        print_table(table.header, table.rows)
+        say("\n".join(verdicts(sweep, goal)))
+    say()
+    print_warnings(sweep_warnings(sweep, sweep.bers))
+    say(f"Cost: {describe_sweep_cost(sweep)}")
+
+
+def _content(kind: str, path: Path, sweep: Sweep, goals: Sequence[Goal]) -> bytes | str:
+    if kind == "csv":
+        return to_csv(sweep_rows(sweep, sweep.bers))
+    if kind == "report":
+        return sweep_report(sweep, goals)
+    from sieye.charts.sweep import sweep_picture  # Altair loads only for pictures
+
+    chart = sweep_picture(sweep, goals[0])
+    return to_png(chart) if path.suffix.lower() == ".png" else to_svg(chart)

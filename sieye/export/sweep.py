@@ -1,0 +1,169 @@
+"""A sweep's figures as tables and sentences, and its report."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sieye.export.report import Table, html_report
+from sieye.eye.figures import FIGURES, Opening
+from sieye.eye.rates import at_ber, format_ber
+from sieye.study.quantity import format_quantity
+from sieye.sweep.result import Goal, Sweep, SweepPoint, axes_of, labels_of
+
+MARGINS = (
+    "vih_margin",
+    "vil_margin",
+    "mask_margin",
+    "overshoot",
+    "undershoot",
+    "ringback_high",
+    "ringback_low",
+)
+_MOST_NAMED = 4
+
+
+def sweep_rows(sweep: Sweep, bers: Sequence[float]) -> list[dict[str, Any]]:
+    """A row for each point and BER, for `to_csv`. The varied values are in SI units."""
+    rows = []
+    for point in sweep.points:
+        for ber in bers:
+            opening = point.at(ber)
+            row: dict[str, Any] = {**point.values, "ber": ber}
+            for name, figure in FIGURES.items():
+                row[f"{name}_{figure.unit}" if figure.unit else name] = opening and getattr(opening, name)
+            row["height_error_V"] = opening and opening.height_error
+            row["width_error_UI"] = opening and opening.width_error
+            row["converged"] = opening and opening.converged
+            rows.append(row | {"warnings": _warnings_at(point, [ber]), "error": point.error})
+    return rows
+
+
+def figures_in(sweep: Sweep) -> list[str]:
+    """The names of the figures that apply to this sweep's study."""
+    openings = [opening for point in sweep.points if (opening := point.at(sweep.bers[0]))]
+    return [name for name in FIGURES if any(getattr(opening, name) is not None for opening in openings)]
+
+
+def sweep_table(sweep: Sweep, goal: Goal, names: Mapping[str, str] | None = None) -> Table:
+    """A row for each point: height, width and the margins that apply. `names` stand in for the keys."""
+    present = figures_in(sweep)
+    shown = ["height", "width", *(name for name in MARGINS if name in present)]
+    openings = [opening for point in sweep.points if (opening := point.at(goal.ber))]
+    level = max((opening.height + opening.overshoot for opening in openings), default=0.0)
+    decimals = {"V": min(max(3 - math.floor(math.log10(level or 1.0)), 0), 9), "UI": 3, "": 1}
+
+    def cell(opening: Opening | None, name: str) -> str:
+        value, unit = getattr(opening, name, None), FIGURES[name].unit
+        return "-" if value is None else f"{value if unit else 100 * value:z.{decimals[unit]}f}"
+
+    best, good = goal.best(sweep), set(goal.meeting(sweep))
+    rows = [
+        [
+            *labels_of(sweep, point),
+            *(cell(point.at(goal.ber), name) for name in shown),
+            ", ".join(remarks_on(point, goal, is_best=point is best, meets=point in good)),
+        ]
+        for point in sweep.points
+    ]
+    keys = [(names or {}).get(axis.key, axis.key) for axis in axes_of(sweep)]
+    header = [*keys, *(f"{FIGURES[name].label}, {FIGURES[name].unit or '%'}" for name in shown), "Remarks"]
+    return Table(f"The eye {at_ber(goal.ber)}", header, rows)
+
+
+def remarks_on(point: SweepPoint, goal: Goal, *, is_best: bool, meets: bool) -> list[str]:
+    if (opening := point.at(goal.ber)) is None:
+        return ["failed"]
+    holds = {
+        "best": is_best,
+        "closed": opening.height == 0,
+        "too small": opening.height > 0 and not meets,
+        "mask hit": (opening.mask_margin or 0) < 0,
+        "tolerance missed": opening.converged is False,
+        "see warning": opening.converged is not False and bool(_warnings_at(point, [goal.ber])),
+    }
+    return [remark for remark, is_so in holds.items() if is_so]
+
+
+def verdicts(sweep: Sweep, goal: Goal) -> list[str]:
+    """The best point, and the values that meet the goal, in sentences."""
+    best = goal.best(sweep)
+    least = [format_quantity(goal.height, "V")] * (goal.height > 0) + [f"{goal.width:g} UI"] * (
+        goal.width > 0
+    )
+    limits = " and ".join(least)
+    if best is None or (opening := best.at(goal.ber)) is None:
+        return [
+            f"No point reaches {limits} {at_ber(goal.ber)}."
+            if least
+            else f"No eye is open {at_ber(goal.ber)}."
+        ]
+    size = f"{format_quantity(opening.height, 'V', 3)} by {opening.width:.3f} UI"
+    sentences = [f"Best {at_ber(goal.ber)}: {', '.join(labels_of(sweep, best))}, with an eye of {size}."]
+    if least and len(axes := axes_of(sweep)) == 1:
+        ends = (
+            dict.fromkeys((axes[0].labels[each[0]], axes[0].labels[each[-1]])) for each in goal.ranges(sweep)
+        )
+        sentences.append(f"At least {limits}: {'; '.join(' to '.join(pair) for pair in ends)}.")
+    elif least:
+        sentences.append(f"At least {limits}: {len(goal.meeting(sweep))} of {len(sweep.points)} points.")
+    return sentences
+
+
+def failures_of(sweep: Sweep) -> list[str]:
+    """Each cause once, with the points that it stopped."""
+    causes = {point: [point.error] for point in sweep.points if point.error}
+    return [f"Failed at {where}: {cause}" for cause, where in _gathered(sweep, causes).items()]
+
+
+def sweep_warnings(sweep: Sweep, bers: Sequence[float]) -> list[str]:
+    """Each warning once, with the points that it concerns."""
+    warnings = {point: _warnings_at(point, bers) for point in sweep.points}
+    return [f"At {where}: {text}" for text, where in _gathered(sweep, warnings).items()]
+
+
+def describe_sweep_cost(sweep: Sweep) -> str:
+    count = f"{len(sweep.points):,} point{'s' * (len(sweep.points) > 1)} in {sweep.seconds:.1f} s"
+    if sweep.simulated_bits == 0:
+        return f"{count}; every simulation came from the cache."
+    return f"{count}, {sweep.simulated_bits:,} simulated bits."
+
+
+def sweep_report(sweep: Sweep, goals: Sequence[Goal], names: Mapping[str, str] | None = None) -> str:
+    """The HTML report, with a table for each goal and pictures for the first."""
+    # Altair loads only for pictures.
+    from sieye.charts.sweep import sweep_picture
+    from sieye.charts.sweep_gallery import gallery_picture
+
+    first = goals[0]
+    return html_report(
+        sweep.study,
+        f"Sweep of {' and '.join(axis.key for axis in axes_of(sweep))}",
+        tables=[sweep_table(sweep, goal, names) for goal in goals],
+        charts={
+            f"Height and width ({format_ber(first.ber)})": sweep_picture(sweep, first, names),
+            f"The eyes on common axes ({format_ber(first.ber)})": gallery_picture(sweep, first),
+        },
+        warnings=[*failures_of(sweep), *sweep_warnings(sweep, [goal.ber for goal in goals])],
+        notes=[*(text for goal in goals for text in verdicts(sweep, goal)), describe_sweep_cost(sweep)],
+    )
+
+
+def _warnings_at(point: SweepPoint, bers: Sequence[float]) -> list[str]:
+    own = (text for ber in bers if (opening := point.at(ber)) for text in opening.warnings)
+    return list(dict.fromkeys([*point.warnings, *own]))
+
+
+def _gathered(sweep: Sweep, texts: Mapping[SweepPoint, Sequence[str]]) -> dict[str, str]:
+    """For each text, a few words on where it holds."""
+    places: dict[str, list[str]] = {}
+    for point, own in texts.items():
+        for text in own:
+            places.setdefault(text, []).append(", ".join(labels_of(sweep, point)))
+
+    def words(labels: list[str]) -> str:
+        if 1 < len(labels) == len(sweep.points):
+            return "every point"
+        more = len(labels) - _MOST_NAMED
+        return "; ".join(labels[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+    return {text: words(labels) for text, labels in places.items()}

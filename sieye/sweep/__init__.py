@@ -1,0 +1,1 @@
+"""The eye over one or two varied values."""

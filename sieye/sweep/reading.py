@@ -1,0 +1,108 @@
+"""What a sweep keeps of an eye: its figures and a sketch, a few kilobytes in place of the BER map."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+import numpy as np
+
+from sieye.arrays import Floats, Integers
+from sieye.cache import Arrays
+from sieye.eye.curves import Density, density
+from sieye.eye.figures import Opening
+from sieye.eye.result import Eye, readout
+from sieye.study.study import Study
+
+_ROWS = 80
+_OUTLINE_POINTS = 64
+_STEPS_PER_DECADE = 12
+"""Of a picture's cells, which are one byte each."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """Times are in UI and levels in V."""
+
+    openings: dict[float, Opening]
+    warnings: tuple[str, ...]
+    """Those that hold at every BER."""
+    outlines: dict[float, Floats]
+    """The largest part of the eye at each BER, as rows (time, voltage); empty if it is closed."""
+    masks: dict[float, Floats]
+    """Where the study's mask sits at each BER; empty if it has none."""
+    extent: Floats
+    """The picture's first and last time, then its lowest and highest voltage."""
+    shades: Integers
+
+    @classmethod
+    def of(cls, eye: Eye, bers: Sequence[float]) -> "Reading":
+        known = readout(eye)
+        cells = density(known.ber_map, _ROWS)
+        decades = -np.log10(np.maximum(cells.shares[::2], 1e-21))
+        return cls(
+            openings={ber: eye.at(ber) for ber in bers},
+            warnings=eye.warnings,
+            outlines={ber: _thinned(next(iter(eye.contours(ber)), None)) for ber in bers},
+            masks={ber: _thinned(known.mask_outline(ber)) for ber in bers},
+            extent=np.concatenate([cells.times[::2][[0, -1]], cells.volts[[0, -1]]]),
+            shades=np.round(np.maximum(decades, 0) * _STEPS_PER_DECADE).astype(np.uint8),
+        )
+
+    def density(self) -> Density:
+        times, volts = self.shades.shape
+        start, end, lowest, highest = self.extent
+        shares = 10.0 ** -(self.shades / _STEPS_PER_DECADE)
+        return Density(np.linspace(start, end, times), np.linspace(lowest, highest, volts), shares)
+
+    def to_arrays(self) -> Arrays:
+        """For the cache."""
+        figures = json.dumps([self.warnings, [asdict(opening) for opening in self.openings.values()]])
+        arrays: Arrays = {"figures": np.frombuffer(figures.encode(), np.uint8)}
+        arrays |= {f"outline {ber}": outline for ber, outline in self.outlines.items()}
+        arrays |= {f"mask {ber}": mask for ber, mask in self.masks.items()}
+        return arrays | {"extent": self.extent, "shades": self.shades}
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> "Reading":
+        warnings, figures = json.loads(arrays["figures"].tobytes())
+        openings = {each["ber"]: Opening(**each | {"warnings": tuple(each["warnings"])}) for each in figures}
+        return cls(
+            openings=openings,
+            warnings=tuple(warnings),
+            outlines={ber: arrays[f"outline {ber}"] for ber in openings},
+            masks={ber: arrays[f"mask {ber}"] for ber in openings},
+            extent=arrays["extent"],
+            shades=arrays["shades"],
+        )
+
+
+def reading_key(study: Study, bers: Sequence[float], simulator: str) -> str:
+    """Covers all that a reading depends on. Warnings name the study's files, so their names count."""
+    parts = [study.digest, [file.name for file in study.files], sorted(bers), simulator, _code_digest()]
+    return "point:" + hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+
+@cache
+def _code_digest() -> str:
+    """Of the source itself, since a checkout changes while its version number stays."""
+    digest = hashlib.sha256(" ".join(map(metadata.version, ("numpy", "scipy", "scikit-rf"))).encode())
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def _thinned(outline: Floats | None) -> Floats:
+    """Drop the points that matter least to the outline's area, so that its corners stay."""
+    if outline is None:
+        return np.empty((0, 2), np.float32)
+    while (excess := len(outline) - _OUTLINE_POINTS) > 0:
+        # Only every other point is a candidate, so that two neighbours never go together.
+        middles = np.arange(1, len(outline) - 1, 2)
+        back, ahead = outline[middles] - outline[middles - 1], outline[middles + 1] - outline[middles]
+        areas = np.abs(back[:, 0] * ahead[:, 1] - back[:, 1] * ahead[:, 0])
+        outline = np.delete(outline, middles[np.argsort(areas)[: min(excess, len(middles) // 2)]], axis=0)
+    return outline.astype(np.float32)

@@ -1,0 +1,136 @@
+"""Runs on a real Dask scheduler with two worker processes, all on loopback."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from types import SimpleNamespace
+
+import psutil
+import pytest
+
+from sieye import Cancelled, InputError, SimulationError, estimate_eye
+from sieye.cache import cache_info
+from sieye.simulation import cluster
+from sieye.simulation.work import Work
+from sieye.sweep.axes import read_axes
+from sieye.sweep.running import run_sweep, sweep_axes
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+HELD = 'while [ -e "$here/hold" ]; do sleep 0.02; done; real'
+VARY = {"load.resistance": [20, 50, 100, 200]}
+
+
+@pytest.fixture
+def dask(tmp_path, stand_in, wait_until):
+    """Starts a scheduler, and workers on request. Only the workers have the stand-in for ngspice."""
+    with ExitStack() as stack, pytest.MonkeyPatch.context() as patch:
+        workers_environment = os.environ | {
+            "SIEYE_CACHE_DIR": str(tmp_path / "unused"),
+            "TMPDIR": str(tmp_path),
+        }
+        patch.setenv("PATH", os.environ["PATH"].partition(os.pathsep)[2])
+
+        def start(*arguments):
+            command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
+            process = subprocess.Popen(command, env=workers_environment, stderr=subprocess.DEVNULL)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        record = tmp_path / "scheduler.json"
+        scheduler = start("scheduler", "--port", "0", "--scheduler-file", str(record))
+        wait_until(lambda: record.exists() and record.read_text().endswith("}"))
+        address = json.loads(record.read_text())["address"]
+        stack.callback(cluster.disconnect, address)
+        yield SimpleNamespace(
+            address=address,
+            scheduler=scheduler,
+            add_worker=lambda: start("worker", address, "--nthreads", "1", "--no-nanny"),
+        )
+
+
+def is_simulating(worker):
+    return any("ngspice" in child.name() for child in psutil.Process(worker.pid).children())
+
+
+def test_a_sweep_survives_a_killed_worker_and_equals_a_local_one(
+    divider, dask, stand_in, wait_until, monkeypatch, tmp_path
+):
+    stand_in.does(HELD)
+    workers = [dask.add_worker(), dask.add_worker()]
+    wait_until(lambda: cluster.connect(dask.address).count_threads() == 2)
+    hold, work = stand_in.folder / "hold", Work(scheduler=dask.address)
+    with ThreadPoolExecutor() as threads:
+        try:
+            running = threads.submit(
+                sweep_axes,
+                divider,
+                read_axes(divider, VARY),
+                [1e-12],
+                work,
+                lambda so_far: hold.touch() if workers[0].poll() is None else None,
+            )
+            wait_until(lambda: hold.exists() and is_simulating(workers[0]), 120)
+            workers[0].kill()
+            workers[0].wait()
+            assert not running.done()
+            hold.unlink()
+            remote = running.result(120)
+        finally:
+            work.stop.set()
+    assert not (tmp_path / "unused").exists()
+
+    monkeypatch.setenv("SIEYE_CACHE_DIR", str(tmp_path / "local"))
+    local = run_sweep(divider, VARY)
+    assert all(point.error is None for point in remote.points)
+    assert remote.to_dict() == local.to_dict()
+    # Every run went to a worker, and the one that was killed went twice.
+    assert len(stand_in.calls()) > cache_info().entries - len(local.points)
+
+
+def test_faults_on_a_cluster_are_named_and_a_cancel_reaches_it(
+    divider, dask, stand_in, wait_until, monkeypatch
+):
+    with monkeypatch.context() as patch:
+        patch.setattr(cluster, "WORKERLESS_SECONDS", 0.3)
+        with pytest.raises(SimulationError, match="has no workers"):
+            estimate_eye(divider, scheduler=dask.address)
+
+    worker = dask.add_worker()
+    stand_in.does("kill -SEGV $$")
+    with pytest.raises(SimulationError, match="crashed"):
+        estimate_eye(divider, scheduler=dask.address)
+
+    stand_in.does(HELD)
+    (stand_in.folder / "hold").touch()
+    with ThreadPoolExecutor() as threads:
+        work = Work()
+        running = threads.submit(estimate_eye, divider, scheduler=dask.address, stop=work.stop)
+        wait_until(lambda: is_simulating(worker))
+        work.stop.set()
+        assert isinstance(running.exception(30), Cancelled)
+        wait_until(lambda: not is_simulating(worker), 20)
+
+        running = threads.submit(estimate_eye, divider, scheduler=dask.address)
+        wait_until(lambda: is_simulating(worker))
+        dask.scheduler.kill()
+        with pytest.raises(SimulationError, match=r"connection.*was lost"):
+            running.result(60)
+
+
+def test_a_scheduler_that_does_not_answer_is_named(divider, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(SimulationError, match="No Dask scheduler answers at tcp"):
+            run_sweep(divider, VARY, scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+
+
+@pytest.mark.parametrize("address", ["", "pigeon://127.0.0.1:1", "tcp://127.0.0.1:port"])
+def test_what_is_no_address_is_refused(divider, address):
+    with pytest.raises(InputError, match="tcp://host:8786"):
+        run_sweep(divider, VARY, scheduler=address)
