@@ -9,7 +9,9 @@ def spice_block(study: Study) -> Block:
     assert study.circuit
     lines = []
     for line in file_named(study, study.circuit.netlist).text.splitlines():
-        lines.append(file_named(study, normalise_name(line.split()[1])).text if line.startswith(".inc") else line)
+        lines.append(
+            file_named(study, normalise_name(line.split()[1])).text if line.startswith(".inc") else line
+        )
     values = " ".join(f"{k}={v!r}" for k, v in study.parameters)
     lines += [".subckt sieye_user a y", f"X1 a y {study.circuit.subckt} {values}", ".ends"]
     return Block(name="sieye_user", cards=cards_of("\n".join(lines)))

@@ -1,0 +1,225 @@
+"""Working out parameters and expressions, each only when something needs it."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from sieye.circuit.spice.expression import Call, Chain, Probe, Tree, parse_expression
+from sieye.circuit.spice.fields import CardError, Line, plain_number, reading, shown, suggestion
+from sieye.circuit.spice.functions import RANDOM, Value, apply_function, apply_operator, text_of
+from sieye.errors import InputError
+
+MAX_STEPS = 5_000_000
+MAX_STEPS_A_VALUE = 200_000
+MAX_EXPRESSION_LENGTH = 200_000
+
+STEADY_ONLY = "sieye needs a circuit that responds to its input alone, as it moves edges by shifting time"
+_CONSTANTS = {"pi": math.pi, "e": math.e, "true": 1.0, "false": 0.0, "kelvin": -273.15, "gmin": 1e-12}
+_CONSTANTS |= {"echarge": 1.602176634e-19, "boltz": 1.380649e-23, "planck": 6.62607015e-34}
+
+
+class _UnsteadyError(CardError):
+    """A value depends on time or on chance."""
+
+
+class _UndefinedError(CardError):
+    """A name is no parameter."""
+
+
+@dataclass
+class Tally:
+    """What all the scopes of one circuit share."""
+
+    temperature: float = 27.0
+    """In °C."""
+    steps: int = 0
+    stop_at: float = math.inf
+    functions_used: set[str] = field(default_factory=set)
+    signed_power: bool = False
+    """Whether a voltage or current was raised to a power whose sign the simulators disagree on."""
+
+    def spend(self, steps: int = 1) -> None:
+        self.steps += steps
+        if self.steps > self.stop_at:
+            raise CardError(f"a value takes more than the limit of {MAX_STEPS_A_VALUE:,} operations.")
+        if self.steps > MAX_STEPS:
+            raise CardError(f"the circuit's values take more than the limit of {MAX_STEPS:,} operations.")
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The text of a parameter or a function, where it was written, and a function's argument names."""
+
+    text: str
+    line: Line
+    arguments: tuple[str, ...] = ()
+
+
+class Scope:
+    """The parameters of one placed subcircuit. What it lacks is looked for in the one that placed it."""
+
+    def __init__(self, tally: Tally, outer: "Scope | None", probe: Callable[[Probe], str]) -> None:
+        self.tally = tally
+        self.formulas: dict[str, Formula] = {}
+        """Defaults and .param cards."""
+        self.passed: Mapping[str, Formula] = {}
+        """Values on the card that placed the subcircuit. They come before its own."""
+        self.values: dict[str, Value] = {}
+        """Those worked out so far, and the study's, which come before all."""
+        self.functions: dict[str, Formula] = {}
+        self.used: set[str] = set()
+        self._outer = outer
+        self._probe = probe
+        self._pending: set[str] = set()
+
+    def value(self, text: str) -> Value:
+        """What a field comes to."""
+        if (number := plain_number(text)) is not None:
+            return number
+        self.tally.stop_at = self.tally.steps + MAX_STEPS_A_VALUE
+        try:
+            return self._evaluate(parse_expression(text), {})
+        finally:
+            self.tally.stop_at = math.inf
+
+    def number(self, text: str) -> float:
+        """What a field that must be a constant comes to."""
+        if isinstance(value := self.value(text), str):
+            raise CardError(
+                f'"{shown(text)}" depends on a voltage or a current, but must be a constant here.'
+            )
+        return value
+
+    def defines(self, name: str) -> bool:
+        return self._owner(name) is not None
+
+    def _chain(self) -> list["Scope"]:
+        return [self, *(self._outer._chain() if self._outer else [])]
+
+    def _owner(self, name: str) -> "Scope | None":
+        # A name that is being worked out is passed over, so that `w={w}` means the outer w.
+        scope: Scope | None = self
+        while scope and (name in scope._pending or not scope._has(name)):
+            scope = scope._outer
+        return scope
+
+    def _has(self, name: str) -> bool:
+        return name in self.values or name in self.passed or name in self.formulas
+
+    def _parameter(self, name: str) -> Value:
+        if name in ("time", "hertz"):
+            raise _UnsteadyError(f"an expression depends on {name}. {STEADY_ONLY}.")
+        if owner := self._owner(name):
+            owner.used.add(name)
+            if name not in owner.values:
+                owner.values[name] = owner._work_out(name)
+            return owner.values[name]
+        if name in ("temper", "temp"):
+            return self.tally.temperature
+        if name == "vt":
+            return _CONSTANTS["boltz"] * (self.tally.temperature + 273.15) / _CONSTANTS["echarge"]
+        if name in _CONSTANTS:
+            return _CONSTANTS[name]
+        if any(name in scope._pending for scope in self._chain()):
+            raise CardError(f"the parameter {shown(name)} is defined by itself.")
+        known = [known for scope in self._chain() for known in (*scope.values, *scope.formulas)]
+        raise _UndefinedError(
+            f"the parameter {shown(name)} is not defined: give it in a .param card or in the study's "
+            f"[parameters].{suggestion(name, known)}"
+        )
+
+    def _work_out(self, name: str) -> Value:
+        formula = self.passed.get(name) or self.formulas[name]
+        self._pending.add(name)
+        try:
+            tree = parse_expression(formula.text)
+            if name in self.passed and self._outer:
+                try:
+                    return self._outer._evaluate(tree, {})
+                except _UndefinedError:
+                    pass  # ngspice also lets a passed value use the subcircuit's other parameters
+            return self._evaluate(tree, {})
+        except _UnsteadyError as cause:
+            raise _LocatedUnsteadyError(f"{formula.line.statement.origin}: {cause}") from None
+        except CardError:
+            with reading(formula.line):
+                raise
+        finally:
+            self._pending.discard(name)
+
+    def _evaluate(self, tree: Tree, arguments: Mapping[str, Value]) -> Value:
+        self.tally.spend()
+        if isinstance(tree, float):
+            return tree
+        if isinstance(tree, str):
+            return arguments[tree] if tree in arguments else self._parameter(tree)
+        if isinstance(tree, Probe):
+            return self._probe(tree)
+        return self._bounded(
+            self._fold(tree, arguments) if isinstance(tree, Chain) else self._call(tree, arguments)
+        )
+
+    def _bounded(self, value: Value) -> Value:
+        if isinstance(value, str) and len(value) > MAX_EXPRESSION_LENGTH:
+            raise CardError(f"an expression grows past the limit of {MAX_EXPRESSION_LENGTH:,} characters.")
+        return value
+
+    def _fold(self, chain: Chain, arguments: Mapping[str, Value]) -> Value:
+        # Foundry models switch their random terms off by multiplying them by zero.
+        value = self._value_or_unsteady(chain.first, arguments)
+        for sign, tree in chain.steps:
+            right = self._value_or_unsteady(tree, arguments)
+            if isinstance(value, Exception) or isinstance(right, Exception):
+                unsteady = value if isinstance(value, Exception) else right
+                value = 0.0 if sign == "*" and 0.0 in (value, right) else unsteady
+            else:
+                self._note_power(sign, [value, right])
+                value = self._bounded(apply_operator(sign, value, right))
+        if isinstance(value, Exception):
+            raise value
+        return value
+
+    def _value_or_unsteady(self, tree: Tree, arguments: Mapping[str, Value]) -> Value | Exception:
+        try:
+            return self._evaluate(tree, arguments)
+        except (_UnsteadyError, _LocatedUnsteadyError) as error:
+            return error
+
+    def _call(self, call: Call, arguments: Mapping[str, Value]) -> Value:
+        own = next(
+            (scope.functions[call.name] for scope in self._chain() if call.name in scope.functions), None
+        )
+        if own is None:
+            self.tally.functions_used.add(call.name)
+            if call.name in ("?", "if", "ternary_fcn") and len(call.arguments) == 3:
+                return self._choose(call, arguments)
+            if call.name in RANDOM or (call.name == "limit" and len(call.arguments) == 2):
+                raise _UnsteadyError(f"{call.name}() gives random values. {STEADY_ONLY}.")
+        values = [self._evaluate(argument, arguments) for argument in call.arguments]
+        if own is None:
+            self._note_power(call.name, values)
+            return apply_function(call.name, values)
+        if len(values) != len(own.arguments):
+            raise CardError(
+                f"{shown(call.name)}() takes {len(own.arguments)} values, and is given {len(values)}."
+            )
+        return self._evaluate(parse_expression(own.text), dict(zip(own.arguments, values, strict=True)))
+
+    def _choose(self, call: Call, arguments: Mapping[str, Value]) -> Value:
+        condition = self._evaluate(call.arguments[0], arguments)
+        if not isinstance(condition, str):
+            return self._evaluate(call.arguments[1 if condition else 2], arguments)
+        if_true, if_false = (text_of(self._evaluate(tree, arguments)) for tree in call.arguments[1:])
+        return f"({condition} ? {if_true} : {if_false})"
+
+    def _note_power(self, name: str, values: list[Value]) -> None:
+        if name in ("**", "pow", "pwr") and len(values) == 2:
+            base, exponent = values
+            if isinstance(base, str) and not base.startswith("abs("):
+                self.tally.signed_power |= name == "pwr" or (
+                    not isinstance(exponent, str) and exponent % 2 == 1
+                )
+
+
+class _LocatedUnsteadyError(InputError):
+    """A parameter depends on time or on chance, and the message already names its line."""
