@@ -1,7 +1,7 @@
 """What each part of a link, and the link as a whole, hands to the simulator."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 from sieye.arrays import Flags, Floats
 
@@ -28,8 +28,10 @@ class Block:
     name: str
     cards: tuple[Card, ...]
     """The definition of `name` and all that it needs, at the top level of the deck."""
-    dialects: tuple[str, ...] = ("",)
-    """The values of ngspice's `ngbehavior` that are worth trying, best first; "" is its default."""
+    dialect: str = ""
+    """The value of ngspice's `ngbehavior` that the cards need; "" is its default."""
+    users_nodes: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """What the user called each node of a SPICE part."""
     longest_step: float | None = None
     """In s: a longer time step gives wrong results."""
     longest_run: float | None = None

@@ -22,7 +22,8 @@ def build_link(study: Study) -> Block:
         name="link",
         cards=(*(card for block in blocks for card in block.cards), *placed),
         # Only a user's SPICE file has a dialect, only a driver has edge cards, and both come first.
-        dialects=blocks[0].dialects,
+        dialect=blocks[0].dialect,
+        users_nodes=blocks[0].users_nodes,
         edge_cards=blocks[0].edge_cards,
         longest_step=min((block.longest_step for block in blocks if block.longest_step), default=None),
         longest_run=min((block.longest_run for block in blocks if block.longest_run), default=None),

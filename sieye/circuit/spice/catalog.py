@@ -74,6 +74,15 @@ def parameter_defaults(study: Study) -> dict[str, float]:
         return {}
 
 
+def offered_pins(definition: Definition) -> list[str]:
+    """A subcircuit's pins. For the top level, the nodes that are named like pins, or else all of them."""
+    if definition.header is not None:
+        return definition.pins
+    nodes = top_nodes(definition)
+    named = [node for node in nodes if role_by_name(node)]
+    return named if {"input", "output"} <= set(map(role_by_name, named)) else nodes
+
+
 def _scratch(library: Library) -> FlatCircuit:
     return FlatCircuit(edge_time=1.0, global_nodes=library.global_nodes)
 
@@ -83,11 +92,7 @@ def _describe(library: Library, definition: Definition, top: Instance, reach: Re
     parameters: dict[str, float] = {}
     problem = None
     try:
-        pins = definition.pins
-        if definition is library.top:
-            nodes = top_nodes(definition)
-            pins = [node for node in nodes if role_by_name(node)]
-            pins = pins if {"input", "output"} <= set(map(role_by_name, pins)) else nodes
+        pins = offered_pins(definition)
         parameters = _defaults(definition, top)
         reach.check(definition, without_title(definition.elements) if definition is library.top else None)
         if library.top.problem:

@@ -15,6 +15,8 @@ from sieye.circuit.spice.models import KEY
 
 _FLAGS = ("off", "on", "thermal", "tnodeout")
 _WITHOUT_EFFECT = ("ic", "noisy", "noiseless", "tripdv", "tripdt", "nojacob")
+_DEBUG_KEYS = ("debug", "info")
+"""They make some transistor models write logs."""
 
 
 class Element:
@@ -44,7 +46,8 @@ class Element:
     def split_rest(self) -> None:
         """Sort the fields after the nodes into `leading` and `named`."""
         self.leading, self.named = split_named([field for field in self.fields if field != "noiseless"])
-        for key in _WITHOUT_EFFECT:  # an initial condition counts only with `uic`, which is never given
+        # An initial condition counts only with `uic`, which is never given.
+        for key in (*_WITHOUT_EFFECT, *_DEBUG_KEYS):
             self.leading += [field for field in self.named.pop(key, []) if field in _FLAGS]
 
     def take_value(self) -> str | None:

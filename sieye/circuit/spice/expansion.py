@@ -4,17 +4,16 @@ from collections.abc import Callable, Mapping
 
 from sieye.circuit.spice import devices, lines, sources
 from sieye.circuit.spice.commands import Commands
+from sieye.circuit.spice.connections import LEAK, PORTS, check_connections
 from sieye.circuit.spice.element import Element
 from sieye.circuit.spice.fields import CardError, Line, listed, reading, shown, suggestion, written
 from sieye.circuit.spice.flat import GROUND, MAX_ELEMENTS, FlatCircuit
 from sieye.circuit.spice.instance import GROUND_NAMES, Instance
 from sieye.circuit.spice.library import MAX_NESTING, Definition, Library
-from sieye.circuit.spice.pins import Role, role_by_name
+from sieye.circuit.spice.pins import Role
 from sieye.circuit.spice.reach import Reach, check_admitted, placement
 from sieye.circuit.spice.top_level import circuit_lines, supply_lines
 from sieye.errors import InputError
-
-INPUT_PORT, OUTPUT_PORT = "a", "y"
 
 _WRITERS: dict[str, Callable[[Element], None]] = {
     **dict.fromkeys("rcl", devices.write_passive),
@@ -61,7 +60,7 @@ def expand(
         expansion.write(top, supply_lines(top, outside, roles, chosen))
     flat.notes |= dict.fromkeys(expansion.commands.notes())
     _check_parameters(top, instance, parameters)
-    _check_connections(flat, roles)
+    check_connections(flat, roles)
     return flat
 
 
@@ -153,13 +152,9 @@ def _connect_pins(instance: Instance, roles: Mapping[str, Role]) -> None:
             if role not in ("ground", 0.0):
                 raise InputError(f'The pin {pin} is ground itself in SPICE, so its role must be "ground".')
             continue
-        node = {"input": INPUT_PORT, "output": OUTPUT_PORT, "ground": GROUND}.get(str(role)) or flat.fresh(
-            "n"
-        )
+        node = GROUND if role == "ground" else PORTS.get(str(role)) or flat.fresh("n")
         if role == "open":
-            flat.add(
-                None, flat.fresh("r"), [node, GROUND], "1e12"
-            )  # a pin that nothing drives needs a DC level
+            flat.add(None, flat.fresh("r"), [node, GROUND], LEAK)
         elif not isinstance(role, str):
             flat.add(None, flat.fresh("v"), [node, GROUND], written(role))
         instance.ports[pin] = node
@@ -178,23 +173,3 @@ def _check_parameters(top: Instance, instance: Instance, parameters: Mapping[str
                 f"parameters.{name} is not a parameter of {shown(instance.definition.name)}.{hint}"
             )
         top.flat.warnings[f"parameters.{name} has no effect: nothing in the circuit uses it."] = None
-
-
-def _check_connections(flat: FlatCircuit, roles: Mapping[str, Role]) -> None:
-    for ours, (name, line) in flat.wanted.items():
-        if ours not in flat.touched_by and ours not in flat.placed and ours != INPUT_PORT:
-            raise line.statement.error(f"{shown(name)} is not a node or an element of this subcircuit.")
-    for pin, role in roles.items():
-        port = {"input": INPUT_PORT, "output": OUTPUT_PORT}.get(str(role))
-        if port and port not in flat.touched_by and port not in flat.wanted:
-            raise InputError(f"Nothing in the circuit is connected to its {role} pin, {shown(pin)}.")
-    for name in sorted(flat.global_nodes - roles.keys()):
-        letters = flat.touched_by.get(flat.names.get(("node", name), ""), {"v"})
-        if role_by_name(name) in ("supply", "ground") and not letters & set("vebh"):
-            cause = (
-                f"No source drives the global node {shown(name)}. Add one, or give the node a role in pins."
-            )
-            if not letters & set("rl"):
-                raise InputError(cause)
-            if not any(card.text[0] == "v" and card.origin for card in flat.elements):
-                flat.warnings[cause] = None

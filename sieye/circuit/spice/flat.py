@@ -1,6 +1,7 @@
 """The flat circuit that is written for ngspice: numbers, keys, and names of our own."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from sieye.circuit.block import Card
 from sieye.circuit.spice.fields import CardError, Line, shown
@@ -8,7 +9,7 @@ from sieye.circuit.spice.scope import Tally
 
 MAX_ELEMENTS = 100_000
 MAX_FLAT_LENGTH = 16_000_000
-GROUND = "0"
+GROUND, INPUT_PORT, OUTPUT_PORT = "0", "a", "y"
 
 
 @dataclass(kw_only=True)
@@ -37,6 +38,8 @@ class FlatCircuit:
     """Our name for each ("node" or "element", the user's name with its path)."""
     touched_by: dict[str, set[str]] = field(default_factory=dict)
     """The letters of the elements on each of our nodes."""
+    conducts_to: dict[str, list[str]] = field(default_factory=dict)
+    """For each node, those that a steady current might reach through one element."""
     placed: set[str] = field(default_factory=set)
     wanted: dict[str, tuple[str, Line]] = field(default_factory=dict)
     """The nodes and elements that cards refer to, which must turn out to exist, with the user's names."""
@@ -54,12 +57,23 @@ class FlatCircuit:
             self.names[kind, users_name] = self.fresh(letter)
         return self.names[kind, users_name]
 
+    def users_nodes(self) -> dict[str, str]:
+        """The user's name for each of our nodes, with the path of subcircuits to it."""
+        return {
+            ours: shown(name.removeprefix("x."))
+            for (kind, name), ours in self.names.items()
+            if kind == "node"
+        }
+
     def add(self, line: Line | None, name: str, nodes: list[str], *rest: str) -> None:
         """Write an element. `line` is the card that it stands for."""
         if len(self.elements) >= MAX_ELEMENTS:
             raise CardError(f"the circuit expands to more than the limit of {MAX_ELEMENTS:,} elements.")
         for node in nodes:
             self.touched_by.setdefault(node, set()).add(name[0])
+        for one, other in pairwise(_conducting(name[0], nodes)):
+            self.conducts_to.setdefault(one, []).append(other)
+            self.conducts_to.setdefault(other, []).append(one)
         self.elements.append(self._card(" ".join([name, *nodes, *rest]), line))
 
     def add_model(self, bins: list[tuple[str, Line]], *, binned: bool) -> str:
@@ -91,3 +105,11 @@ class FlatCircuit:
             return Card(text)
         name = line.text[:200].split()[1] if line.keyword == ".model" else line.keyword
         return Card(text, f"{line.statement.origin} ({shown(name)})")
+
+
+def _conducting(letter: str, nodes: list[str]) -> list[str]:
+    if letter in "ci":
+        return []
+    if letter == "m":
+        return [nodes[0], *nodes[2:]]
+    return nodes[:2] if letter in "egs" else nodes

@@ -3,16 +3,13 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
+from sieye.circuit.spice.dialect import Model
 from sieye.circuit.spice.expression import Probe
 from sieye.circuit.spice.fields import NAME, CardError, Line, reading, shown
 from sieye.circuit.spice.flat import GROUND, FlatCircuit
 from sieye.circuit.spice.library import Definition, formulas_in
 from sieye.circuit.spice.scope import Formula, Scope
-
-if TYPE_CHECKING:
-    from sieye.circuit.spice.models import Model
 
 GROUND_NAMES = ("0", "gnd", "gnd!")
 _BRANCHING = (".if", ".elseif", ".else", ".endif")

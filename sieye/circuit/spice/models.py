@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from sieye.circuit.spice.dialect import Model, model_text
 from sieye.circuit.spice.fields import (
     CardError,
     Line,
@@ -41,27 +42,10 @@ KEY = re.compile(r"[a-z][a-z0-9_]{0,31}")
 _HEAD = re.compile(r"\S+\s+[^\s(]+\s*(?:ako\s*:\s*([^\s(]+)\s*)?(\w*)\s*(.*)")
 _FLAGS = "nchan pchan nocontrol steplimit nosteplimit lininterp quadinterp mixedinterp truncnr truncdontcut"
 _LABELS = ("mfg", "type", "pn", "mfr")
+_RATINGS = ("iave", "vpk", "ipk", "diss", "vceo", "icrating")
+"""What LTspice shows in its list of parts, and does not simulate."""
 _TOLERANCE = re.compile(r"\b(?:dev|lot)(?:/\w+){0,2}(?:\s*=\s*|\s+)[\d.]+\w*\s*%?")
 _MATRICES = ("r", "l", "g", "c")
-
-
-@dataclass(frozen=True)
-class Model:
-    kind: str
-    values: dict[str, tuple[float, ...]]
-    """Only a coupled line has more than one number for a key. A flag has none."""
-    version: str
-    line: Line
-
-    def number(self, key: str, default: float = 0.0) -> float:
-        return (self.values.get(key) or (default,))[0]
-
-    def text(self) -> str:
-        """The card after the model's name."""
-        fields = [
-            f"{key}={' '.join(map(written, value))}" if value else key for key, value in self.values.items()
-        ]
-        return " ".join([self.kind, *fields, *([f"version={self.version}"] if self.version else [])])
 
 
 @dataclass(frozen=True)
@@ -100,18 +84,12 @@ def write_model(instance: Instance, name: str, letter: str, size: dict[str, floa
         raise CardError(f"no bin of the model {shown(name)} covers this width and length.")
     if size.get("nf", 1) != 1:
         instance.flat.dialect_signs.add("hs")  # HSPICE picks a bin by the width of one finger
-    bins = [(_checked(_evaluate(owner, line), letter).text(), line) for line in fitting]
+    bins = [(model_text(_checked(_evaluate(owner, line), letter), instance.flat), line) for line in fitting]
     return instance.flat.add_model(bins, binned=True)
 
 
 def add_model(instance: Instance, model: Model) -> str:
-    keys = model.values.keys()
-    is_bsim3 = model.kind in ("nmos", "pmos") and model.number("level") == 7
-    if is_bsim3 or model.kind in ("vswitch", "iswitch") or keys & {"t_abs", "t_measured", "t_rel_global"}:
-        instance.flat.dialect_signs.add("ps")
-    if model.kind == "d" and keys & {"ron", "roff", "vfwd", "vrev", "rrev", "epsilon", "ilimit"}:
-        instance.flat.dialect_signs.add("lt")
-    return instance.flat.add_model([(model.text(), model.line)], binned=False)
+    return instance.flat.add_model([(model_text(model, instance.flat), model.line)], binned=False)
 
 
 def _checked(model: Model, letter: str) -> Model:
@@ -189,7 +167,7 @@ def _parse(line: Line) -> _ModelCard:
             raise CardError(f"the model's {key} has no value.")
         elif head[2] == "cpl" and key in _MATRICES:
             texts[key], at = given, end
-        elif key in _LABELS:
+        elif key in _LABELS or key in _RATINGS:
             at = end
         else:
             value, rest = first_value(given)

@@ -1,0 +1,62 @@
+"""Checking that the flat circuit is wired up: what cards refer to exists, and each node has a DC level."""
+
+from collections.abc import Mapping
+
+from sieye.circuit.spice.fields import listed, shown
+from sieye.circuit.spice.flat import GROUND, INPUT_PORT, OUTPUT_PORT, FlatCircuit
+from sieye.circuit.spice.pins import Role, role_by_name
+from sieye.errors import InputError
+
+PORTS = {"input": INPUT_PORT, "output": OUTPUT_PORT}
+LEAK = "1e12"
+"""In Ω: gives a DC level to a node that has none."""
+
+
+def check_connections(flat: FlatCircuit, roles: Mapping[str, Role]) -> None:
+    for ours, (name, line) in flat.wanted.items():
+        if ours not in flat.touched_by and ours not in flat.placed and ours != INPUT_PORT:
+            raise line.statement.error(f"{shown(name)} is not a node or an element of this subcircuit.")
+    for pin, role in roles.items():
+        port = PORTS.get(str(role))
+        if port and port not in flat.touched_by and port not in flat.wanted:
+            raise InputError(f"Nothing in the circuit is connected to its {role} pin, {shown(pin)}.")
+    floating = _floating_nodes(flat)
+    for name in sorted(flat.global_nodes - roles.keys()):
+        _check_supply(flat, name, floating)
+    if floating:
+        names = flat.users_nodes()
+        flat.warnings[
+            f"No DC path leads from the node {listed([names.get(node, node) for node in floating])} to "
+            "ground, so 1 TΩ was added. Is a name misspelt?"
+        ] = None
+    for node in floating:
+        flat.add(None, flat.fresh("r"), [node, GROUND], LEAK)
+
+
+def _check_supply(flat: FlatCircuit, name: str, floating: list[str]) -> None:
+    node = flat.names.get(("node", name), "")
+    letters = flat.touched_by.get(node, {"v"})
+    if role_by_name(name) not in ("supply", "ground") or letters & set("vebh"):
+        return
+    cause = f"No source drives the global node {shown(name)}. Add one, or give the node a role in pins."
+    if node in floating or not letters & set("rl"):
+        raise InputError(cause)
+    if not any(card.text[0] == "v" and card.origin for card in flat.elements):
+        flat.warnings[cause] = None
+
+
+def _floating_nodes(flat: FlatCircuit) -> list[str]:
+    """One node of each group that no steady current can reach from ground or from a port."""
+    reached: set[str] = set()
+    floating = []
+    for start in (GROUND, INPUT_PORT, OUTPUT_PORT, *flat.touched_by):
+        if start in reached:
+            continue
+        if start not in (GROUND, INPUT_PORT, OUTPUT_PORT):
+            floating.append(start)
+        pending = [start]
+        while pending:
+            if (node := pending.pop()) not in reached:
+                reached.add(node)
+                pending += flat.conducts_to.get(node, ())
+    return floating
