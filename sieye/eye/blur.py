@@ -7,15 +7,16 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtr
 
 from sieye.arrays import Floats
 from sieye.eye.ber_map import SAMPLES_PER_UI, VOLTAGE_LEVELS, BerMap
+from sieye.gaussian import ndtr
 
 _FINE = 8
 """Shifts are resolved to this fraction of the map's time step."""
 _SHIFT_STEP = 1 / (_FINE * SAMPLES_PER_UI)
 _PJ_PHASES = 512
+_TABLE_POINTS = 8193
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,8 +36,9 @@ class Shift:
         count = math.ceil(self.reach / _SHIFT_STEP)
         borders = (np.arange(-count, 1) - 0.5) * _SHIFT_STEP
         if self.sigma > 0:
-            sines = self.amplitude * np.cos((np.arange(_PJ_PHASES) + 0.5) * np.pi / _PJ_PHASES)
-            below = gaussian_below((borders[:, None] - sines) / self.sigma, self.limit).mean(axis=1)
+            phases = _PJ_PHASES if self.amplitude else 1
+            sines = self.amplitude * np.cos((np.arange(phases) + 0.5) * np.pi / phases)
+            below = _gaussian_below((borders[:, None] - sines) / self.sigma, self.limit).mean(axis=1)
         else:
             below = np.arccos(np.minimum(-borders / self.amplitude, 1)) / np.pi
         # Mirrored, because only the lower tail of a cumulative sum is exact.
@@ -44,10 +46,11 @@ class Shift:
         return np.concatenate([early, [1 - 2 * below[-1]], early[::-1]])
 
 
-def gaussian_below(z: Floats, limit: float) -> Floats:
+def _gaussian_below(z: Floats, limit: float) -> Floats:
     """P(Z < z) for a standard Gaussian that is cut off at `±limit` and renormalised."""
-    cut = ndtr(-limit)
-    return np.asarray(np.clip((ndtr(z) - cut) / (1 - 2 * cut), 0, 1))
+    places = np.linspace(-limit, limit, _TABLE_POINTS)
+    table = ndtr(places)
+    return np.asarray(np.interp(z, places, (table - table[0]) / (table[-1] - table[0])))
 
 
 def add_noise(ber_map: BerMap, sigma: float, limit: float) -> BerMap:
@@ -60,7 +63,7 @@ def add_noise(ber_map: BerMap, sigma: float, limit: float) -> BerMap:
     volts = np.linspace(cells[0] - reach, cells[-1] + reach, VOLTAGE_LEVELS)
     ones = np.maximum(np.diff(ber_map.one_below, prepend=0.0, append=1.0), 0)
     zeros = np.maximum(-np.diff(ber_map.zero_above, prepend=1.0, append=0.0), 0)
-    below = gaussian_below((volts - cells[:, None]) / sigma, limit)
+    below = _gaussian_below((volts - cells[:, None]) / sigma, limit)
     return BerMap(
         times=ber_map.times,
         volts=volts,

@@ -34,6 +34,8 @@ class Readout:
     settings: Settings
     """What ngspice needed to run the link."""
     ngspice_version: str
+    needed_bits: int
+    """What the eye costs with an empty cache."""
     _regions: dict[float, Region] = field(default_factory=dict, repr=False)
 
     @property

@@ -13,11 +13,12 @@ from sieye.eye.readout import Readout
 from sieye.mer.survey import Survey
 from sieye.simulation import ngspice
 from sieye.simulation.deck import Settings
+from sieye.simulation.remarks import remarks_on
 from sieye.simulation.simulator import Simulator
 from sieye.study.study import Study
 from sieye.version import __version__
 
-__all__ = ["FORMAT_VERSION", "Eye", "Opening", "make_eye", "readout"]
+__all__ = ["FORMAT_VERSION", "Eye", "Opening", "as_received", "make_eye", "readout"]
 
 FORMAT_VERSION = 1
 """Of `Eye.to_dict`. Within a version, fields are only ever added."""
@@ -60,7 +61,7 @@ class Eye:
         return self._readout.region(ber).outlines()
 
     def to_dict(self, bers: Iterable[float] = (1e-12,)) -> dict[str, Any]:
-        """The figures at these BERs as plain data, ready for JSON. `warnings` holds those of every BER too."""
+        """The figures at these BERs as plain data for JSON. `warnings` holds those of every BER too."""
         openings = [self.at(ber) for ber in bers]
         verdicts = [opening.converged for opening in openings]
         warnings = [*self.warnings, *(text for opening in openings for text in opening.warnings)]
@@ -92,6 +93,7 @@ def make_eye(
 ) -> Eye:
     """Complete a method's answer with the receiver, and with what is known of the link."""
     study, link = simulator.study, simulator.link
+    run_warnings, run_notes = remarks_on(simulator)
     return Eye(
         study=study,
         method=method,
@@ -101,21 +103,23 @@ def make_eye(
         inverted=survey.inverted,
         simulated_bits=round(simulated_bits),
         seconds=seconds,
-        warnings=(*link.warnings, *answer.warnings, *_step_warnings(study, survey, answer)),
-        notes=(*link.notes, *answer.notes),
+        warnings=(*link.warnings, *run_warnings, *answer.warnings, *_step_warnings(study, survey, answer)),
+        notes=(*link.notes, *run_notes, *answer.notes),
         _readout=Readout(
             study=study,
             link=link,
             survey=survey,
             answer=answer,
-            ber_map=_as_received(answer.ber_map, study),
+            ber_map=as_received(answer.ber_map, study),
             settings=next(reversed(simulator.used_settings), Settings()),
             ngspice_version=ngspice.version(),
+            needed_bits=simulator.needed_bits,
         ),
     )
 
 
-def _as_received(ber_map: BerMap, study: Study) -> BerMap:
+def as_received(ber_map: BerMap, study: Study) -> BerMap:
+    """The map with the receiver's noise and clock jitter."""
     receiver, limit = study.receiver, study.jitter.rj_limit
     clock = Shift(sigma=receiver.jitter_sigma / study.signal.bit_period, limit=limit)
     return add_noise(add_jitter(ber_map, clock), receiver.noise_sigma, limit)

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from sieye.eye.evidence import ErrorEstimate
 from sieye.eye.rates import at_ber, format_ber
 from sieye.eye.region import Region
+from sieye.gaussian import ndtr, ndtri
 from sieye.study.study import Study
 
 LEAST_ERRORS = 10
@@ -44,7 +44,7 @@ def judge_estimate(errors: ErrorEstimate, region: Region, study: Study) -> Verdi
 
 
 def judge_count(bits: int, region: Region, study: Study, swing: float) -> Verdict:
-    """The verdict on a counted eye: how far its figures move when the count is off by two standard deviations."""
+    """The errors of a counted eye are how far it moves when the count is off by two standard deviations."""
     ber, tolerance = region.ber, study.estimate.tolerance
     if not supports(bits, ber):
         return Verdict(converged=False, warnings=(_too_few(bits, ber),))
@@ -71,16 +71,17 @@ def limit_warnings(study: Study, ber: float) -> tuple[str, ...]:
     if ber == 0 or not is_gaussian or ndtr(-limit) <= ber:
         return ()
     what = "jitter" if study.jitter.rj_sigma or receiver.jitter_sigma else "noise"
+    enough = math.ceil(-float(ndtri(ber)))
     return (
         f"jitter.rj_limit cuts the Gaussian at {limit:g} σ, and so leaves out {what} that matters "
-        f"{at_ber(ber)}: the eye looks better than it is. Raise it to {math.ceil(-ndtri(ber))} or more.",
+        f"{at_ber(ber)}: the eye looks better than it is. Raise it to {enough} or more.",
     )
 
 
 def _missed(study: Study, ber: float, height_error: float, width_error: float) -> str:
     return (
-        f"The tolerance of {study.estimate.tolerance * 100:g} % was not reached {at_ber(ber)}: the height may "
-        f"be off by {height_error:.2g} V and the width by {width_error:.2g} UI."
+        f"The tolerance of {study.estimate.tolerance * 100:g} % was not reached {at_ber(ber)}: the height "
+        f"may be off by {height_error:.2g} V and the width by {width_error:.2g} UI."
     )
 
 
@@ -88,8 +89,8 @@ def _too_few(bits: int, ber: float) -> str:
     supported = f"{bits:,} bits support a BER of {format_ber(LEAST_ERRORS / bits)} or more"
     if ber == 0:
         return (
-            f"A transient run has too few bits to find the worst case: {supported}. The figures are the worst "
-            "that was seen, and the true eye may be much smaller."
+            f"A transient run has too few bits to find the worst case: {supported}. The figures are the "
+            "worst that was seen, and the true eye may be much smaller."
         )
     needed = LEAST_ERRORS / ber
     count = f"{needed:,.0f}" if needed < 1e7 else format_ber(needed)
