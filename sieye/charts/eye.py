@@ -26,7 +26,7 @@ MASK_HIT = "#ff4d4d"
 SIDE_COLOURS = {"top": "#ffa94d", "bottom": "#8ce99a", "left": "#f783ac", "right": "#d0bfff"}
 SIDES = {"top": "Lowest one", "bottom": "Highest zero", "left": "Latest edge", "right": "Earliest edge"}
 LADDER = (1e-3, 1e-6, 1e-12)
-# Where contours are labelled, so that near ones do not collide: a share of the width, and the upper side or not.
+# Where each contour is labelled, so that none collide: a share of its width, and whether on the upper side.
 _LABEL_PLACES = ((0.86, True), (0.14, False), (0.86, False), (0.14, True), (0.3, False))
 _LEGEND_DECADES = (-12, 0)
 
@@ -49,7 +49,7 @@ def eye_chart(
     width: int = 720,
     height: int = 420,
 ) -> alt.LayerChart:
-    """The eye at a BER, with a `pinned` eye's contour over it. A `compact` one, for galleries, has no labels."""
+    """The eye at a BER, with a `pinned` eye's contour over it. A `compact` one has no labels."""
     spec = eye_spec(eye, ber, volts=volts, pinned=pinned, compact=compact, width=width, height=height)
     return alt.LayerChart.from_dict(spec, validate=False)
 
@@ -67,7 +67,7 @@ def eye_spec(
     width: int = 720,
     height: int = 420,
 ) -> dict[str, Any]:
-    """`eye_chart` as Vega-Lite. It can add the worst case's `witnesses`, and a `stamp` such as "Out of date"."""
+    """`eye_chart` as Vega-Lite. It can add the `witnesses`, and a `stamp` such as "Out of date"."""
     volts = volts or common_volts([eye, pinned] if pinned else [eye])
     times = readout(eye).ber_map.times
     marks = Marks()

@@ -13,7 +13,8 @@ from sieye.eye.result import Eye, readout
 from sieye.study.quantity import format_quantity
 
 _FLOOR = LEAST_BER / 10
-_SIZE: dict[str, Any] = {"width": 340, "height": 280}
+_DECADE = "datum.value == 1 ? '1' : format(datum.value, '.0e')"
+_SIZE: dict[str, Any] = {"width": 340, "height": 330}
 
 
 def timing_bathtub_chart(eye: Eye, ber: float) -> alt.LayerChart:
@@ -22,7 +23,7 @@ def timing_bathtub_chart(eye: Eye, ber: float) -> alt.LayerChart:
     curve = horizontal_bathtub(readout(eye).ber_map, opening.threshold)
     middle = opening.sample_time + (opening.margin_after - opening.margin_before) / 2
     title = f"Timing bathtub at {format_quantity(opening.threshold, 'V', 3)}"
-    return _bathtub(curve, ber, title, "Sampling time (UI)", (middle - 0.65, middle + 0.65))
+    return _bathtub(eye, curve, ber, title, "Sampling time (UI)", (middle - 0.65, middle + 0.65))
 
 
 def voltage_bathtub_chart(eye: Eye, ber: float) -> alt.LayerChart:
@@ -30,7 +31,7 @@ def voltage_bathtub_chart(eye: Eye, ber: float) -> alt.LayerChart:
     time = eye.at(ber).sample_time
     curve = vertical_bathtub(readout(eye).ber_map, time)
     ends = float(curve.places[0]), float(curve.places[-1])
-    return _bathtub(curve, ber, f"Voltage bathtub at {time:.2f} UI", "Threshold (V)", ends)
+    return _bathtub(eye, curve, ber, f"Voltage bathtub at {time:.2f} UI", "Threshold (V)", ends)
 
 
 def crossings_chart(eye: Eye, ber: float) -> alt.Chart:
@@ -95,7 +96,11 @@ def replay_error_chart(eye: Eye, replay: Replay) -> alt.LayerChart:
 
 def _series(name: str, colours: dict[str, str]) -> alt.Color:
     scale = alt.Scale(domain=list(colours), range=list(colours.values()))
-    return alt.Color(f"{name}:N", scale=scale, legend=alt.Legend(title=None, orient="bottom"))
+    return alt.Color(
+        f"{name}:N",
+        scale=scale,
+        legend=alt.Legend(title=None, orient="top", direction="horizontal", offset=0, labelLimit=0),
+    )
 
 
 def _guide(**place: float) -> alt.Chart:
@@ -107,18 +112,24 @@ def _guide(**place: float) -> alt.Chart:
 
 
 def _bathtub(
-    curve: Bathtub, ber: float, title: str, across: str, ends: tuple[float, float]
+    eye: Eye, curve: Bathtub, ber: float, title: str, across: str, ends: tuple[float, float]
 ) -> alt.LayerChart:
+    # A count says nothing of BERs under one error in all its bits.
+    counted = readout(eye).answer.counted_bits
+    floor = _FLOOR if counted is None else 1 / counted
     # Zero has no place on a log axis: the walls run out of the bottom of the plot instead.
-    points = zip(curve.places, np.maximum(curve.bers, _FLOOR / 100), strict=True)
+    points = zip(curve.places, np.maximum(curve.bers, floor / 100), strict=True)
     rows = [{"place": float(place), "ber": float(rate)} for place, rate in points]
-    decades = alt.Axis(values=[10.0**-power for power in range(0, 16, 3)], format=".0e")
+    powers = range(0, 16, 3 if counted is None else 1)
+    decades = alt.Axis(values=[10.0**-power for power in powers], labelExpr=_DECADE)
     line = (
         alt.Chart({"values": rows})
         .mark_line(color=BLUE, clip=True)
         .encode(
             x=alt.X("place:Q", title=across, scale=alt.Scale(domain=list(ends), nice=False, zero=False)),
-            y=alt.Y("ber:Q", title="BER", scale=alt.Scale(type="log", domain=[_FLOOR, 1]), axis=decades),
+            y=alt.Y(
+                "ber:Q", title="BER", scale=alt.Scale(type="log", domain=[floor, 1], nice=False), axis=decades
+            ),
         )
     )
-    return alt.LayerChart(layer=[line, _guide(y=ber)] if ber else [line], title=title, **_SIZE)
+    return alt.LayerChart(layer=[line, _guide(y=ber)] if ber >= floor else [line], title=title, **_SIZE)

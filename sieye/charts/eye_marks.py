@@ -31,9 +31,8 @@ class Marks:
     def line(self, points: Any, colour: str, width: float = 1.2, dash: str = "solid") -> None:
         places: Floats = np.asarray(points, dtype=float)
         times, volts = ([float(f"{value:.5g}") for value in column] for column in places.T)
-        steps = list(range(len(times)))
         style = {"line": len(self._lines), "colour": colour, "width": width, "dash": dash}
-        self._lines.append({"t": times, "v": volts, "step": steps} | style)
+        self._lines.append({"t": times, "v": volts} | style)
 
     def point(self, time: float, voltage: float, shape: str, colour: str, size: float = 60) -> None:
         self._points.append({"t": time, "v": voltage, "shape": shape, "colour": colour, "size": size})
@@ -57,11 +56,11 @@ class Marks:
     def layers(self) -> list[Layer]:
         lines = {
             "data": {"values": self._lines},
-            "transform": [{"flatten": ["t", "v", "step"]}],
+            "transform": [{"flatten": ["t", "v"]}],
             "mark": {"type": "line", "clip": True, "strokeJoin": "round", "aria": False},
             "encoding": {
                 "detail": {"field": "line", "type": "nominal"},
-                "order": {"field": "step", "type": "quantitative"},
+                "order": {"value": None},
                 "stroke": literal("colour"),
                 "strokeWidth": literal("width", "quantitative"),
                 "strokeDash": {

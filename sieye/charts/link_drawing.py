@@ -57,8 +57,9 @@ class _Sheet:
         probe = f'<circle r="5" fill="{ORANGE}" stroke="none"/>'
         self._add(12, 56, "M-12 0H0", probe, _text(11, 4, "probe", "start"))
         return (
-            f'<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="The link" viewBox="0 0 {self.x:.0f} '
-            f'{_HEIGHT}" width="{self.x:.0f}" style="max-width:100%" fill="currentColor" stroke="currentColor" '
+            '<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="The link" style="max-width:100%" '
+            f'viewBox="0 0 {self.x:.0f} {_HEIGHT}" width="{self.x:.0f}" '
+            'fill="currentColor" stroke="currentColor" '
             f'stroke-width="1.3" stroke-linejoin="round" font-size="12.5">{"".join(self.shapes)}</svg>'
         )
 

@@ -36,12 +36,13 @@ def is_loopback(host: str | None) -> bool:
 
 
 def password_for(host: str | None, *, no_password: bool = False) -> str | None:
-    """The password that visitors must give, or None. Raises InputError if `host` needs one and none is set."""
+    """The password that visitors must give, or None. Raises InputError if `host` lacks one."""
     password = None if no_password else os.environ.get(PASSWORD_VARIABLE, "").strip() or None
     if password is None and not no_password and not is_loopback(host):
         raise InputError(
             f"Listening on {host or 'every address'} lets other machines in, so it needs a password: set "
-            f"{PASSWORD_VARIABLE}. Behind a proxy that checks visitors itself, use sieye dashboard --no-password."
+            f"{PASSWORD_VARIABLE}. Behind a proxy that checks visitors itself, use "
+            "sieye dashboard --no-password."
         )
     return password
 
@@ -49,7 +50,7 @@ def password_for(host: str | None, *, no_password: bool = False) -> str | None:
 class Gate:
     """ASGI middleware. With a password, all but the health check needs the cookie that signing in sets.
 
-    With `local_only`, a request must name this machine, so that a web site whose name resolves to it is kept out.
+    With `local_only`, a request must name this machine, which keeps out a site whose name resolves to it.
     """
 
     def __init__(self, app: ASGIApp, password: str | None, local_only: bool) -> None:
@@ -77,12 +78,12 @@ class Gate:
     def _refusal(self, connection: HTTPConnection) -> str | None:
         host, origin = connection.headers.get("host", ""), connection.headers.get("origin")
         try:
-            name, origin_name = urlsplit(f"//{host}").hostname, urlsplit(origin or "").hostname
+            name, source = urlsplit(f"//{host}").hostname, urlsplit(origin or "").netloc
         except ValueError:
             return "The request's address cannot be read."
         if self._local_only and not is_loopback(name):
-            return f"This dashboard answers to localhost only. To share it, set {PASSWORD_VARIABLE} and restart it."
-        if origin is not None and origin_name != name:
+            return f"This dashboard answers to localhost only. To share it, set {PASSWORD_VARIABLE}."
+        if origin is not None and source.lower() != host.lower():
             return "The request comes from another site. A proxy must pass the Host header on unchanged."
         return None
 

@@ -18,7 +18,7 @@ _OUR_PARAMETERS = ("v", "name")
 
 
 def open_link() -> bool:
-    """Take the study and the view from the address, if it is new. If they are bad, say why and return False."""
+    """Take the study and the view from a new address. If they are bad, say why and return False."""
     context = get_script_run_ctx()
     is_new = "visit" not in st.session_state or bool(context and context.is_history_navigation)
     guest = visit()

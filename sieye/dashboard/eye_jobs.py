@@ -1,48 +1,75 @@
 """The Eye estimation page's work: the eye in hand, and the slider's other stops while the cores are idle."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
+from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
 from sieye.dashboard.jobs import JobState, run_job, run_when_idle
+from sieye.dashboard.recent import Recent
 from sieye.dashboard.sliders import neighbours
 from sieye.errors import InputError, SimulationError
-from sieye.eye.result import Eye
+from sieye.eye.result import Eye, readout
 from sieye.methods.dispatch import run_method
 from sieye.simulation.work import Work
 from sieye.study.study import Study
 
-_REMEMBERED = 4096
-_tried: dict[str, float] = {}
-"""The studies that idle work has been through, by their digests, so that it starts where it left off."""
+_NEAREST = 2
+_eyes: Recent[Eye] = Recent(12)
+"""Of about 10 MB each. The others are read from the cache on disk."""
+_tried: Recent[bool] = Recent(4096)
+"""The studies that idle work has been through, so that it starts where it left off."""
 
 
-def estimate(name: str, study: Study, method: str) -> JobState[Eye]:
-    """The job that makes a study's eye."""
+def estimate(name: str, study: Study, method: str, bits: int | None = None) -> JobState[Eye]:
+    """The job that makes a study's eye. The default method shows an unchecked one on the way."""
+    key = _key(study, method, bits)
 
     def task(work: Work, publish: Callable[[Any], None]) -> Eye:
-        return run_method(study, method, work)
+        started = time.perf_counter()
+        eye = _eyes.get(key) or _compute(study, method, bits, work, publish)
+        _eyes.put(key, eye)
+        return replace(eye, simulated_bits=round(work.simulated_bits), seconds=time.perf_counter() - started)
 
-    # Visitors share a job only if its messages, which name their files, are right for both.
-    return run_job(name, (study.digest, method, tuple(file.name for file in study.files)), task)
+    state = run_job(name, key, task, bits=bits or 0)
+    # The key leaves out the study's name, so the eye may have been made under another.
+    return replace(state, result=replace(state.result, study=study)) if state.result else state
 
 
-def prepare_neighbours(study: Study) -> None:
-    """Have the cache filled for the slider's other stops."""
-    run_when_idle("neighbours", study.digest, lambda: _prepare(neighbours(study)))
+def prepare_neighbours(study: Study, ber: float) -> None:
+    """Have the cache filled for the slider's other stops, and the nearest ones made ready to draw."""
+    run_when_idle("neighbours", (study.digest, ber), lambda: _prepare(neighbours(study), ber))
 
 
-def _prepare(studies: list[Study]) -> Callable[[Work, Callable[[Any], None]], bool]:
+def _key(study: Study, method: str = "mer", bits: int | None = None) -> Hashable:
+    # Visitors share an eye only if its messages, which name their files, are right for both.
+    return study.digest, method, bits, tuple(file.name for file in study.files)
+
+
+def _compute(study: Study, method: str, bits: int | None, work: Work, publish: Callable[[Any], None]) -> Eye:
+    if method == "mer":
+        quick: Eye = import_module("sieye.methods.mer").preview(study, work)
+        if readout(quick).answer.errors is not None:
+            return quick
+        publish(quick)
+    return run_method(study, method, work, bits)
+
+
+def _prepare(studies: list[Study], ber: float) -> Callable[[Work, Callable[[Any], None]], bool]:
     def task(work: Work, _: object) -> bool:
-        for study in studies:
-            if study.digest not in _tried:
-                work.raise_if_stopped()
-                with suppress(InputError, SimulationError):  # the page says why if the slider gets there
-                    run_method(study, "mer", work)
-                if len(_tried) >= _REMEMBERED:
-                    _tried.clear()
-                _tried[study.digest] = time.monotonic()
+        for place, study in enumerate(studies):
+            key = _key(study)
+            if place >= _NEAREST and _tried.get(key):
+                continue
+            work.raise_if_stopped()
+            with suppress(InputError, SimulationError):  # the page says why if the slider gets there
+                eye = _eyes.get(key) or run_method(study, "mer", work)
+                if place < _NEAREST:
+                    _eyes.put(key, eye)
+                    eye.at(ber)
+            _tried.put(key, True)
         return True
 
     return task

@@ -7,8 +7,9 @@ import streamlit as st
 
 from sieye.charts import eye_curves
 from sieye.charts.eye import SIDES, eye_spec
+from sieye.dashboard.eye_summary import cost_text
 from sieye.dashboard.output import export_menu, show_chart
-from sieye.dashboard.text import duration_text, plain, show_notes
+from sieye.dashboard.text import plain, show_notes
 from sieye.dashboard.view import hold, set_view, view_choice, view_value
 from sieye.errors import InputError
 from sieye.eye.evidence import Replay
@@ -40,7 +41,12 @@ def show_readings(eye: Eye | None, pinned: Eye | None, ber: float) -> None:
     label, show = tabs[view_value("tab", "margins", known)]
     if eye is not None:
         key = hold("view-tab", label)
-        drawn = st.tabs(list(names), key=key, on_change=lambda: set_view("tab", names[st.session_state[key]]))
+        drawn = st.tabs(
+            list(names),
+            default=label,
+            key=key,
+            on_change=lambda: set_view("tab", names[st.session_state[key]]),
+        )
         with drawn[list(names).index(label)]:
             show(eye, ber)
 
@@ -88,8 +94,8 @@ def _show_checks(eye: Eye, ber: float) -> None:
         st.caption("This method does not check itself against ngspice.")
         return
     st.caption(
-        "The model proposes the bit patterns and edge timings that bound the eye, and ngspice runs exactly those. "
-        "Their difference, and the effect of halving the time step, give the ± of the height and the width."
+        "The model proposes the bit patterns and edge timings that bound the eye, and ngspice runs exactly "
+        "those. Their difference, and the effect of the time step, give the ± of the height and the width."
     )
     rung = min({replay.ber for replay in replays}, key=lambda rung: _distance(rung, ber))
     side = view_choice(f"The pattern that bounds the eye {at_ber(rung)}", "side", SIDES, "top", buttons=True)
@@ -104,8 +110,8 @@ def _show_checks(eye: Eye, ber: float) -> None:
     with right:
         show_chart(eye_curves.replay_error_chart(eye, replay), "replay-error")
     st.caption(
-        f"Of {len(replays)} checked patterns, this is the one with the greatest error on this side. The dashed line "
-        "marks where it bounds the eye; an error at other times does not change this figure."
+        f"Of {len(replays)} checked patterns, this is the one with the greatest error on this side. The "
+        "dashed line marks where it bounds the eye; an error at other times does not change this figure."
     )
 
 
@@ -120,9 +126,7 @@ def _show_witnesses(eye: Eye, ber: float) -> None:
     if not witnesses:
         st.caption("This method does not name the patterns behind its worst case.")
         return
-    st.caption(
-        "The bits and edge timings that close the eye most, as ngspice simulated them, over the worst-case eye."
-    )
+    st.caption("The bits and edge timings that close the eye most, as ngspice simulated them.")
     picture, listing = st.columns([2, 1])
     picture.vega_lite_chart(eye_spec(eye, 0.0, witnesses=True), width="stretch", key="witnesses")
     for number, replay in enumerate(witnesses):
@@ -156,7 +160,7 @@ def _show_details(eye: Eye, ber: float) -> None:
         "Earlier bits that count": answer.bit_order,
         "Bits counted": answer.counted_bits,
         "Effect of halving the time step": answer.errors and f"{answer.errors.step_share * 100:.2g} %",
-        "Simulated for this answer": f"{eye.simulated_bits:,} bits, in {duration_text(eye.seconds)}",
+        "Cost of this answer": cost_text(eye),
         "Simulator": reading.ngspice_version,
     }
     rows = [[name, plain(fact)] for name, fact in facts.items() if fact is not None]

@@ -39,6 +39,7 @@ def show_numbers(study: Study, keys: list[str]) -> None:
             about = describe_key(study, dotted).about
             column.text_input(
                 plain(field_label(dotted)),
+                text,
                 key=hold(f"field-{dotted}", text),
                 on_change=_take_number,
                 args=(dotted,),
@@ -64,8 +65,15 @@ def show_choice(
             with refusing():
                 on_choice(st.session_state[key])
 
+    place = list(options).index(chosen) if chosen in options else None
     st.selectbox(
-        plain(label), options, format_func=lambda one: options.get(one, ""), key=key, on_change=choose, **more
+        plain(label),
+        options,
+        place,
+        format_func=lambda one: options.get(one, ""),
+        key=key,
+        on_change=choose,
+        **more,
     )
 
 

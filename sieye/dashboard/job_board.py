@@ -1,4 +1,4 @@
-"""The server's background jobs. Visitors who want the same thing share one job, which ends when none is left."""
+"""The server's background jobs. Visitors who want the same thing share one, which ends when all have left."""
 
 import logging
 import threading
@@ -49,6 +49,15 @@ class Job(Generic[T]):
         """From the pace so far; None while it is too early to say."""
         spent, fraction = time.monotonic() - self.started, self.progress.fraction
         return spent * (1 - fraction) / fraction if fraction > 0.02 and spent > 0.5 else None
+
+    def wait_for_news(self, published: int, seconds: float) -> bool:
+        """Whether it has finished, or has published more than `published` times, within so long."""
+        deadline = time.monotonic() + seconds
+        while not self.finished.is_set() and self.published <= published:
+            if time.monotonic() >= deadline:
+                return False
+            self.finished.wait(0.01)
+        return True
 
     def enforce_allowance(self) -> None:
         allowance, spent = self.allowance, time.monotonic() - self.started

@@ -1,5 +1,6 @@
 """Running a library call for a page: in the background, with progress, time left, cancel and a bound."""
 
+import sys
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
@@ -7,11 +8,13 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from sieye.dashboard.job_board import Allowance, Job, JobBoard, Task
 from sieye.dashboard.session import Visit, visit
 from sieye.dashboard.settings import settings
 from sieye.dashboard.text import duration_text, plain, show_error
+from sieye.simulation import activity
 from sieye.simulation.work import Work
 
 T = TypeVar("T")
@@ -71,9 +74,7 @@ def run_job(
         allowance = None if slot.asked or guest.has_acted else UNASKED
         slot.job = BOARD.join(guest.id, (name, key), task, _new_work(background=False), allowance)
         # A stored result is drawn in this pass, with no flash of a progress bar.
-        deadline = time.monotonic() + QUICK_SECONDS
-        while not slot.job.finished.wait(0.01) and not slot.job.published and time.monotonic() < deadline:
-            pass
+        slot.job.wait_for_news(0, QUICK_SECONDS)
     job = slot.job
     running = job is not None and not job.finished.is_set()
     published = job.published if job else 0
@@ -100,6 +101,8 @@ def run_when_idle(name: str, key: Hashable, make_task: Callable[[], Task[Any]]) 
 
 
 def begin_pass() -> None:
+    # Idle work shares the interpreter with this pass, and would slow it.
+    activity.note_real_work()
     for slot in visit().slots.values():
         slot.wanted = False
 
@@ -158,9 +161,6 @@ def _offer_start(name: str, slot: _Slot, bits: float, button: str) -> None:
 
 @st.fragment(run_every=POLL_SECONDS)
 def _follow(name: str, slot: _Slot, job: Job[Any], published: int, drawn_at: float) -> None:
-    has_news = job.published != published and (not published or time.monotonic() - drawn_at > REDRAW_SECONDS)
-    if job.finished.is_set() or has_news:
-        st.rerun()
     progress, left = job.progress, job.seconds_left()
     text = plain(progress.stage) + ("" if left is None else f" · about {duration_text(max(left, 1.0))} left")
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -168,4 +168,10 @@ def _follow(name: str, slot: _Slot, job: Job[Any], published: int, drawn_at: flo
         if st.button("Cancel", key=f"cancel-{name}"):
             _release(visit(), slot)
             slot.cancelled = True
+            st.rerun()
+    # Most of the time between two polls is spent waiting here, so that news is drawn as it comes.
+    context = get_script_run_ctx()
+    if context and context.fragment_ids_this_run:
+        may_redraw = not published or time.monotonic() - drawn_at > REDRAW_SECONDS
+        if job.wait_for_news(published if may_redraw else sys.maxsize, 0.8 * POLL_SECONDS):
             st.rerun()

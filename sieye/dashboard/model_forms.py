@@ -1,4 +1,4 @@
-"""The choices within a user's file: an IBIS model, Touchstone ports, a subcircuit and the roles of its pins."""
+"""The choices within a user's file: an IBIS model, Touchstone ports, a subcircuit and its pins' roles."""
 
 from functools import partial
 

@@ -68,7 +68,7 @@ def _show_open() -> None:
         place_anything(files)
 
     with menu, st.container(width=360):
-        about = "A study with the files that it names, a bundle, or IBIS, Touchstone and SPICE files for this link."
+        about = "A study with its files, a bundle, or IBIS, Touchstone and SPICE files for this link."
         show_uploader("A study, a bundle or model files", "open", take_files, about)
         st.caption("Or an example")
         with st.container(gap=None):
@@ -84,7 +84,10 @@ def _parameter_keys(study: Study) -> list[str]:
 def _show_signal(study: Study) -> None:
     key = hold("field-name", study.name)
     st.text_input(
-        "Name of the study", key=key, on_change=lambda: change_study({"name": st.session_state[key]})
+        "Name of the study",
+        study.name,
+        key=key,
+        on_change=lambda: change_study({"name": st.session_state[key]}),
     )
     is_ibis = study.driver is not None and study.driver.kind == "ibis"
     show_numbers(study, ["signal.bit_rate", *number_keys(study, "signal", UNUSED_BY_IBIS if is_ibis else ())])

@@ -25,6 +25,7 @@ def show_sliders(study: Study) -> None:
         st.multiselect(
             "Values that have a slider",
             numbers,
+            chosen,
             format_func=whole_label,
             key=hold("sliders", chosen),
             on_change=lambda: set_view("sliders", ",".join(st.session_state["sliders"])),
@@ -101,6 +102,7 @@ def _show_slider(study: Study, dotted: str, value: float) -> None:
     st.select_slider(
         plain(whole_label(dotted)),
         stops,
+        value,
         format_func=lambda stop: value_text(study, dotted, stop),
         key=key,
         on_change=move,

@@ -32,7 +32,7 @@ def with_stop(stops: list[float], value: float) -> list[float]:
 
 
 def with_jitter_span(study: Study) -> Study:
-    """The study, with a span that covers its jitter sliders if it has none that covers even its own jitter."""
+    """The study, with a span that covers its jitter sliders, unless its own covers its jitter."""
     jitter, period, span = study.jitter, study.signal.bit_period, study.estimate.jitter_span
     if span is not None and span >= jitter.reach * (1 - 1e-9):
         return study

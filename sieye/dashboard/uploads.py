@@ -1,4 +1,4 @@
-"""Taking a visitor's files. They are held by name for the visit, and stored for good once a link names them."""
+"""Taking a visitor's files. They are held for the visit, and stored for good once a link names them."""
 
 from collections.abc import Callable
 

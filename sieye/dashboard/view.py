@@ -46,7 +46,10 @@ def set_view(name: str, text: str | None) -> None:
 
 
 def hold(widget_key: str, value: Any) -> str:
-    """Make a widget show `value`, and return its key. An equal value is not sent, which would end a drag."""
+    """Make a widget show `value`, and return its key. An equal value is not sent, which would end a drag.
+
+    Give the widget `value` as its default too: a browser that is late in drawing it sees only the default.
+    """
     if widget_key not in st.session_state or st.session_state[widget_key] != value:
         st.session_state[widget_key] = value
     return widget_key
@@ -67,10 +70,16 @@ def view_choice(
     more |= {"key": key, "on_change": lambda: set_view(name, st.session_state[key])}
     if buttons:
         st.segmented_control(
-            label, options, format_func=lambda text: plain(options[text]), required=True, **more
+            label,
+            options,
+            default=chosen,
+            format_func=lambda text: plain(options[text]),
+            required=True,
+            **more,
         )
     else:
-        st.selectbox(label, options, format_func=lambda text: options.get(text, text), **more)
+        place = list(options).index(chosen)
+        st.selectbox(label, options, place, format_func=lambda text: options.get(text, text), **more)
     return chosen
 
 
@@ -94,7 +103,7 @@ def view_text(label: str, name: str, default: str, parse: Callable[[str], T], **
     if kept != text or key not in st.session_state:
         st.session_state.pop(refusal, None)
         hold(key, text)
-    st.text_input(label, key=key, on_change=accept, max_chars=2000, **more)
+    st.text_input(label, text, key=key, on_change=accept, max_chars=2000, **more)
     if refusal in st.session_state:
         st.error(plain(cause))
     return value
@@ -103,7 +112,9 @@ def view_text(label: str, name: str, default: str, parse: Callable[[str], T], **
 def view_toggle(label: str, name: str, default: bool = False, **more: Any) -> bool:
     is_on = view_value(name, str(int(default)), lambda text: bool(("0", "1").index(text)))
     key = hold(f"view-{name}", is_on)
-    st.toggle(label, key=key, on_change=lambda: set_view(name, str(int(st.session_state[key]))), **more)
+    st.toggle(
+        label, is_on, key=key, on_change=lambda: set_view(name, str(int(st.session_state[key]))), **more
+    )
     return is_on
 
 
@@ -116,9 +127,11 @@ def choose_ber(default: str = "1e-12", **more: Any) -> float:
 
     ber = view_value("ber", default, _parse_ber)
     text = _link_text(ber)
+    options = BERS if text in BERS else (text, *BERS)
     st.selectbox(
         "Bit error ratio (BER)",
-        BERS if text in BERS else (text, *BERS),
+        options,
+        options.index(text),
         format_func=lambda option: "Worst case" if option == "0" else option,
         key=hold("view-ber", text),
         on_change=accept,
