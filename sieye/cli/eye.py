@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from sieye.cli import eye_files, options
@@ -59,7 +60,10 @@ def run(args: argparse.Namespace) -> int:
         COUNTED_BERS if method == "transient" else (MASK_BER,) if args.fail_on_mask else options.DEFAULT_BERS
     )
     bers = options.bers_from(args, usual)
-    bits = options.count_from(args.bits, "--bits")
+    bits = _bits_from(args, method)
+    if method == "mer" and bits is not None:
+        with suppress(InputError):  # as the study's budget, it reaches the link, the bundle and the report
+            study = study.with_values({"estimate.budget": bits})
     eye_files.check(args)
 
     eye = _estimate(args, study, method, bits)
@@ -82,6 +86,17 @@ def _method_from(args: argparse.Namespace) -> str:
     if args.method is not None:
         return str(read_value(methods, args.method.replace("_", "-"), "--method"))
     return str(read_value(methods, options.view_from(args).get("method", "mer"), "The link's view.method"))
+
+
+def _bits_from(args: argparse.Namespace, method: str) -> int | None:
+    bits = options.count_from(args.bits, "--bits")
+    if method != "transient":
+        return bits
+    from sieye.methods.transient import check_length
+
+    return check_length(
+        bits or options.count_from(options.view_from(args).get("bits"), "The link's view.bits")
+    )
 
 
 def _estimate(args: argparse.Namespace, study: Study, method: str, bits: int | None) -> Eye:

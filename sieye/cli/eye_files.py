@@ -55,6 +55,8 @@ def write(args: argparse.Namespace, eye: Eye, bers: Sequence[float], written: di
     """Write what was asked for. `written` gains the link and each file as soon as it is done."""
     if args.link or args.server:
         view = {"ber": f"{pictured_ber(bers):.15g}", "method": eye.method}
+        if counted := readout(eye).answer.counted_bits:
+            view["bits"] = str(counted)
         written["link"] = make_link(eye.study, server=args.server or DEFAULT_SERVER, view=view)
     for path, content in _contents(args, eye, bers):
         write_file(path, content)

@@ -3,9 +3,11 @@
 import argparse
 import re
 from collections.abc import Sequence
+from pathlib import Path
 
 from sieye.errors import InputError
 from sieye.eye.rates import check_ber
+from sieye.study.files import FILE_KEY, find_in_folder, normalise_name
 from sieye.study.links import is_link, read_link
 from sieye.study.loading import load_study
 from sieye.study.quantity import parse_quantity
@@ -57,7 +59,9 @@ def study_from(args: argparse.Namespace) -> Study:
     """The study, with the values of --set."""
     study = load_study(args.study)
     changes = dict(split_assignment(text, "--set") for text in args.set)
-    return study.with_values({key: value or None for key, value in changes.items()}) if changes else study
+    if not changes:
+        return study
+    return study.with_values({key: _value(study, key, typed) for key, typed in changes.items()})
 
 
 def view_from(args: argparse.Namespace) -> dict[str, str]:
@@ -90,6 +94,15 @@ def split_assignment(text: str, flag: str) -> tuple[str, str]:
         raise InputError(f"{flag} {text[:80]} must have the form KEY=VALUE, as in load.resistance=50.")
     quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "\"'"
     return key, value[1:-1] if quoted else value
+
+
+def _value(study: Study, key: str, typed: str) -> str | Path | None:
+    """A file is looked for beside the study file, and then from the current folder."""
+    if typed and FILE_KEY.fullmatch(key.lower()):
+        name = normalise_name(typed)
+        if not (study.folder and find_in_folder(study.folder)(name)) and find_in_folder(Path.cwd())(name):
+            return Path(name)
+    return typed or None
 
 
 def _read_ber(typed: str, name: str) -> float:

@@ -10,10 +10,8 @@ from sieye.eye.rates import format_ber
 from sieye.eye.result import Eye, readout
 from sieye.study.quantity import format_quantity
 
-REPORT_BERS = (1e-3, 1e-6, 1e-9, 1e-12, 0.0)
 
-
-def eye_rows(eye: Eye, bers: Iterable[float] = REPORT_BERS) -> list[dict[str, Any]]:
+def eye_rows(eye: Eye, bers: Iterable[float]) -> list[dict[str, Any]]:
     """A row for each BER, for `to_csv`. A column's name ends in its unit."""
     rows = []
     for opening in map(eye.at, bers):
@@ -24,7 +22,7 @@ def eye_rows(eye: Eye, bers: Iterable[float] = REPORT_BERS) -> list[dict[str, An
     return rows
 
 
-def eye_report(eye: Eye, bers: Iterable[float] = REPORT_BERS) -> str:
+def eye_report(eye: Eye, bers: Iterable[float]) -> str:
     """The HTML report, with the eye drawn at the BER of `pictured_ber`."""
     from sieye.charts.eye import eye_chart  # Altair loads only for pictures
 
@@ -107,7 +105,8 @@ def _remarks(opening: Opening) -> list[str]:
     holds = {
         "closed": opening.height == 0,
         "mask hit": opening.mask_margin is not None and opening.mask_margin < 0,
-        "tolerance missed": opening.converged is False,
+        "too few bits": opening.converged is False and opening.height_error is None,
+        "tolerance missed": opening.converged is False and opening.height_error is not None,
         "see warning": opening.converged is not False and bool(opening.warnings),
     }
     return [remark for remark, is_so in holds.items() if is_so]

@@ -16,6 +16,8 @@ from sieye.study.text import decode_text
 MAX_FILE_BYTES = 64 * 2**20
 MAX_TOTAL_BYTES = 256 * 2**20
 MAX_FILES = 1000
+FILE_KEY = re.compile(r"circuit\.netlist|(driver|load|channel(\.\d+)?)\.file")
+"""The dotted keys whose value is a file's name."""
 
 
 @dataclass(frozen=True)

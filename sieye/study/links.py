@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, quote, unquote, urlencode
 from sieye.errors import InputError, SieyeError
 from sieye.study.dotted import nest_values
 from sieye.study.examples import example_content
-from sieye.study.files import MAX_TOTAL_BYTES, SourceFile, is_plain_name, normalise_name
+from sieye.study.files import FILE_KEY, MAX_TOTAL_BYTES, SourceFile, is_plain_name, normalise_name
 from sieye.study.portable import make_portable
 from sieye.study.quantity import format_exactly
 from sieye.study.reader import too_new
@@ -21,7 +21,6 @@ MAX_LINK_LENGTH = 200_000
 DEFAULT_SERVER = "http://127.0.0.1:8501"
 
 _ADDED_BY_OTHERS = re.compile(r"utm_\w+|fbclid|gclid|embed|embed_options")
-_FILE_KEY = re.compile(r"circuit\.netlist|(driver|load|channel(\.\d+)?)\.file")
 
 
 @dataclass(frozen=True)
@@ -97,7 +96,7 @@ def from_query(pairs: Iterable[tuple[str, str]], page: str = "") -> Link:
     view = _take(query, "view.")
     hashes = _take(query, "file.")
     for key, value in query.items():
-        if _FILE_KEY.fullmatch(key.strip().lower()):
+        if FILE_KEY.fullmatch(key.strip().lower()):
             _check_name(normalise_name(value), key)
     files = _fetch(hashes)
     try:

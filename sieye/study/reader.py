@@ -148,8 +148,6 @@ def _adopt_subcircuits(tables: dict[str, dict[str, Any]]) -> dict[str, SourceFil
             made[f"{title}.cir"] = SourceFile(f"{title}.cir", f"* From PySpice\n{value}".encode())
             tables[title][key] = f"{title}.cir"
             tables[title].setdefault("subckt", str(getattr(value, "name", "")))
-        elif hasattr(value, "__fspath__"):
-            tables[title][key] = str(value)
     return made
 
 

@@ -49,7 +49,8 @@ def _check_jitter(study: "Study") -> None:
     if 2 * jitter.reach >= period:
         raise InputError(
             f"The jitter is so large that edges could swap: pj_amplitude + rj_limit × rj_sigma + dcd/2 is "
-            f"{_seconds(jitter.reach)}, and must be under half a bit ({_seconds(period / 2)})."
+            f"{_seconds(jitter.reach)}, and must be under half a bit ({_seconds(period / 2)}). "
+            "Lower the jitter or jitter.rj_limit."
         )
     if 2 * (study.estimate.jitter_span or 0) >= period:
         raise InputError(

@@ -1,6 +1,7 @@
 """How a table of a study declares its keys, and how its values are checked."""
 
 import difflib
+import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
@@ -121,7 +122,7 @@ def read_value(key: Key, value: object, name: str, bit_period: float | None = No
     if key.form == "pairs":
         pairs = [(pin, role) for pin, role in tidy_keys(value, name).items() if role is not None]
         return tuple(sorted((read_text(k, name), read_text(v, f"{name}.{k}")) for k, v in pairs)) or None
-    text = read_text(value, name)
+    text = read_text(os.fspath(value) if isinstance(value, os.PathLike) else value, name)
     if key.form == "choice":
         if (chosen := unicodedata.normalize("NFKC", text).lower()) not in key.choices:
             raise InputError(f'{name} = "{text}" must be one of: {", ".join(key.choices)}.')

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import posixpath
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -14,8 +14,9 @@ import tomli_w
 
 from sieye.errors import InputError
 from sieye.study.dotted import change_values
-from sieye.study.files import SourceFile, find_among, find_in_folder, normalise_name
-from sieye.study.parts import Channel, Circuit, Driver, Load
+from sieye.study.files import FILE_KEY, SourceFile, find_among, find_in_folder, normalise_name
+from sieye.study.includes import included_files
+from sieye.study.parts import Channel, Circuit, Driver, Load, SpiceDriver
 from sieye.study.reader import BIT_RATE, FORMAT_VERSION, PARAMETER, TABLES, read_fields, section_titles
 from sieye.study.rules import check_study
 from sieye.study.schema import Key, keys_of, refuse_unknown, write_table
@@ -78,7 +79,11 @@ class Study:
         return tomli_w.dumps(self.to_dict())
 
     def with_values(self, values: Mapping[str, Any]) -> "Study":
-        """A copy with other values, by dotted key: `{"load.resistance": "50 Ω"}`. None removes a value."""
+        """A copy with other values, by dotted key: `{"load.resistance": "50 Ω"}`. None removes a value.
+
+        A file's name as text is looked for among the study's files and beside its study file. A `Path` is
+        read from wherever it points.
+        """
         return revise(self, values)
 
     def values(self) -> dict[str, Any]:
@@ -114,7 +119,7 @@ def revise(study: Study, values: Mapping[str, Any], new_files: Iterable[SourceFi
     """`study` with other values. `new_files` add to its files, or replace those of the same name."""
     _refuse_misplaced(study, [str(key).strip().lower() for key in values])
     data = change_values(study.to_dict(), values)
-    known = {file.name: file for file in (*study.files, *new_files)}
+    known = {file.name: file for file in (*study.files, *new_files, *_read_paths(values, data))}
     elsewhere = find_in_folder(study.folder) if study.folder else find_among(known.values())
     return Study(**read_fields(data, lambda name: known.get(name) or elsewhere(name)), folder=study.folder)
 
@@ -160,6 +165,20 @@ def describe_key(study: Study, dotted: str) -> Key:
     keys = keys_of(tables[title])
     refuse_unknown([name], keys, f"{title}.")
     return keys[name]
+
+
+def _read_paths(values: Mapping[str, Any], data: Mapping[str, Any]) -> Iterator[SourceFile]:
+    """The files that are given as Path objects, which no link, upload or form can make."""
+    for key, value in values.items():
+        if not isinstance(value, os.PathLike) or not FILE_KEY.fullmatch(key.strip().lower()):
+            continue
+        find, title = find_in_folder(Path.cwd()), key.strip().lower().partition(".")[0]
+        if (file := find(normalise_name(os.fspath(value)))) is None:
+            raise InputError(f"{key}: the file {os.fspath(value)} was not found.")
+        yield file
+        kind = str(data.get("driver", {}).get("kind")).strip().lower() if title == "driver" else ""
+        if title == "circuit" or kind == SpiceDriver.kind:
+            yield from included_files(file, find)
 
 
 def _refuse_misplaced(study: Study, keys: list[str]) -> None:

@@ -1,6 +1,7 @@
 """The one place where a user's bytes become text."""
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -10,6 +11,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+_NOT_WESTERN = re.compile("[\udc80-\udc9f\udca1-\udcff]{3}|[\udc81\udc83\udc8d\udc8f\udc90\udc9d]")
 
 
 def decode_text(content: bytes) -> str:
@@ -26,6 +28,15 @@ def decode_text(content: bytes) -> str:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Joined files carry a mark in the middle; DOS editors end a file with Ctrl-Z.
     return text.replace("\ufeff", "").rstrip("\x1a\0")
+
+
+def lines_in_other_code_page(content: bytes) -> list[tuple[int, str]]:
+    """Each line that is neither Unicode nor Western text: its number, and its text up to the odd bytes."""
+    if not _encoding_of(content).startswith("utf-8"):
+        return []
+    lines = (line.decode(errors="surrogateescape") for line in content.splitlines())
+    found = ((number, _NOT_WESTERN.search(line)) for number, line in enumerate(lines, 1))
+    return [(number, odd.string[: odd.start()]) for number, odd in found if odd]
 
 
 def _encoding_of(content: bytes) -> str:

@@ -5,7 +5,7 @@ import tomllib
 from typing import Any
 
 from sieye.errors import InputError
-from sieye.study.text import decode_text
+from sieye.study.text import decode_text, lines_in_other_code_page
 
 MAX_STUDY_BYTES = 2**18
 
@@ -25,6 +25,9 @@ def parse_toml(content: bytes, name: str) -> dict[str, Any]:
     """The tables in a study file. `name` is what an error calls the file."""
     if len(content) > MAX_STUDY_BYTES:
         raise InputError(f"{name} is not a study file: it is over {MAX_STUDY_BYTES // 1024} kB.")
+    for number, before in lines_in_other_code_page(content):
+        if re.match(r"[ \t]*[\w.]+[ \t]*=[^#]*$", before):  # a value, which would be misread; not a comment
+            raise InputError(f"{name}, line {number}: its code page cannot be told. Save the file as UTF-8.")
     text = _with_forward_slashes(decode_text(content))
     if not _is_toml(text):
         text = "\n".join(map(_mend, text.split("\n")))

@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 from sieye import InputError, SieyeError, load_study
 from sieye.cache import clear_cache
+from sieye.study.bundle import make_bundle
 from sieye.study.files import SourceFile
 from sieye.study.links import MissingFilesError, make_link, read_link, to_query
-from sieye.study.loading import example_names
+from sieye.study.loading import example_names, read_upload
 from sieye.study.store import store_file, stored_content
 
 PAPER = load_study("paper")
@@ -114,6 +115,20 @@ def test_a_link_cannot_name_a_file_on_the_server(with_netlist, tmp_path, monkeyp
         with pytest.raises(InputError, match="cannot name a path"):
             read_link(without_hash.replace("=link.cir", f"={path}"))
     assert load_study(make_link(with_netlist)).folder is None
+
+
+@pytest.mark.parametrize("card", [".include {}", '.lib "{}"', ".lib {} typ"])
+def test_no_include_in_a_link_bundle_or_upload_reaches_the_disk(card, write, circuit_study, monkeypatch):
+    other = write("other.lib", ".lib typ\n.param mine=1\n.endl\n")
+    monkeypatch.chdir(other.parent)
+    monkeypatch.setenv("HOME", str(other.parent))
+    for name in (other, other.name, f"../{other.parent.name}/other.lib", "~/other.lib"):
+        netlist, path = write("link.cir", f"* link\n{card.format(name)}\n"), circuit_study("link.cir")
+        assert len(load_study(path).files) == 2, "a local study does reach it"
+        upload = read_upload("s.toml", path.read_bytes(), {"link.cir": netlist.read_bytes()})
+        for study in (upload, load_study(make_link(upload)), load_study(write("b.zip", make_bundle(upload)))):
+            changed = study.with_values({"signal.high": 2})
+            assert [file.name for file in (*study.files, *changed.files)] == ["link.cir"] * 2
 
 
 def test_a_link_is_never_fetched():

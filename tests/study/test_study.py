@@ -151,6 +151,15 @@ def test_a_part_set_on_a_whole_subcircuit_points_to_its_parameters(write, circui
         study.with_values({"load.resistance": 50})
 
 
+def test_a_path_object_is_read_with_its_includes(write):
+    write("lib/a.lib", "* a model\n")
+    path = write("lib/driver.cir", "* a driver\n.include a.lib\n")
+    study = PAPER.with_values({"driver.kind": "spice", "driver.file": path})
+    assert [file.content for file in study.files] == [path.read_bytes(), b"* a model\n"]
+    with pytest.raises(InputError, match=r"driver\.file: the file .*b\.cir was not found"):
+        study.with_values({"driver.file": path.with_name("b.cir")})
+
+
 def test_examples_and_uploads_never_reach_the_disk(write, monkeypatch):
     secret = write("secret.s2p", "private")
     monkeypatch.chdir(secret.parent)
