@@ -3,31 +3,44 @@
 from PySpice.Spice.Netlist import SubCircuit
 
 from sieye.circuit.block import Block, cards_of
+from sieye.circuit.launch import Launch
 from sieye.study.parts import LineChannel
-from sieye.study.tables import Signal
+
+_NO_BREAKPOINTS = "REL=10 ABS=1e12"
+"""Without these, a line floods the solver with breakpoints."""
+_MOST_LUMPED_RESISTANCE = 0.1
+"""As a share of the impedance. More than this, in three lumps, would make echoes of its own."""
+_SHORT = 0.05
+"""A delay under this share of the fastest edge needs no line, which would only hold the time step down."""
 
 
-def line_block(line: LineChannel, signal: Signal, name: str) -> Block:
-    """Two ideal halves, with the resistance at the ends and in the middle, unless the loss grows with frequency."""
-    if line.skin_loss or line.dielectric_loss:
-        from sieye.circuit.lossy_line import lossy_line_block  # scipy's solvers load only when needed
+def is_fitted(line: LineChannel) -> bool:
+    """Whether the loss is too much, or varies too much with frequency, for a few resistors."""
+    is_resistive = line.resistance > _MOST_LUMPED_RESISTANCE * line.impedance
+    return bool(line.skin_loss or line.dielectric_loss or is_resistive)
 
-        return lossy_line_block(line, signal, name)
+
+def line_block(line: LineChannel, launch: Launch, name: str) -> Block:
+    """Two lossless halves with the resistance at the ends and in the middle, unless it takes a fit."""
+    if not isinstance(launch, Launch):  # INTERIM
+        launch = Launch(launch.bit_period, launch.edge_time, launch.edge_time)  # INTERIM
+    if is_fitted(line):
+        from sieye.circuit.lossy_line import fit_line  # scipy's solvers load only when needed
+
+        return fit_line(line, launch).block(name)
     part = SubCircuit(name, "a", "y")
-    quarter = max(line.resistance / 4, 1e-6)
+    half, quarter = line.delay / 2, max(line.resistance / 4, 1e-6)
+    is_short = line.delay < _SHORT * launch.fastest_edge
     part.R(1, "a", "n1", quarter)
     part.R(2, "n2", "n3", 2 * quarter)
     part.R(3, "n4", "y", quarter)
     for number, (near, far) in enumerate((("n1", "n2"), ("n3", "n4"))):
-        # REL and ABS keep the line from flooding the solver with breakpoints.
-        part.TransmissionLine(
-            number,
-            near,
-            0,
-            far,
-            0,
-            impedance=line.impedance,
-            time_delay=line.delay / 2,
-            raw_spice="REL=10 ABS=1e12",
-        )
-    return Block(name=name, cards=cards_of(part), delay=line.delay, longest_step=line.delay / 2)
+        if is_short:
+            part.L(number, near, far, half * line.impedance)
+            for end in (near, far):
+                part.C(end, end, 0, half / line.impedance / 2)
+        else:
+            part.TransmissionLine(
+                number, near, 0, far, 0, impedance=line.impedance, time_delay=half, raw_spice=_NO_BREAKPOINTS
+            )
+    return Block(name=name, cards=cards_of(part), delay=line.delay, longest_step=None if is_short else half)

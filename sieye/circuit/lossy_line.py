@@ -3,34 +3,39 @@
 from functools import lru_cache
 
 import numpy as np
+from scipy.optimize import brentq
 
 from sieye.arrays import Floats
-from sieye.circuit.block import Block
-from sieye.circuit.twoport.fitting import Target, band_of, fit_twoport, longest_step
+from sieye.circuit.launch import Launch
+from sieye.circuit.twoport.fitting import Target, fit_twoport
 from sieye.circuit.twoport.model import Complexes
-from sieye.circuit.twoport.netlist import twoport_cards
+from sieye.circuit.twoport.path import DOUBTFUL_ERROR, FittedPath, rms_shares
 from sieye.errors import InputError
 from sieye.study.parts import LineChannel
 from sieye.study.quantity import format_quantity
-from sieye.study.tables import Signal
+from sieye.study.tables import MAX_ORDER
 
 _NEPERS_A_DECIBEL = np.log(10) / 20
 _MOST_LOSS_A_RADIAN = np.tan(np.pi / 8)
 """In Np. It is a loss tangent of 1, past which the dielectric is more of a conductor."""
+_SKIN_START = 0.01
+"""The least share of the loss frequency at which the skin effect starts. From 0, no edge would ever end."""
 
 
 def line_s(line: LineChannel, frequencies: Floats) -> Complexes:
     """The line's S-parameters at its own nominal impedance, by frequency (Hz), row and column.
 
-    With `p = s / ω0`, the whole line has a series impedance `sL + √(R² + k²p)` and a shunt admittance
-    `sC · p^(−2δ/π)`, whose loss tangent is `tan δ` at every frequency. Both are causal and passive. `k` and `δ`
-    are such that each loss, taken alone, has its stated size at `ω0`, the angular loss frequency.
+    With `p = s / ω0`, the whole line has a series impedance `sL + R + k·(√(p + p1) − √p1)` and a shunt
+    admittance `sC · p^(−2δ/π)`, whose loss tangent is `tan δ` at every frequency. Both are causal and
+    passive. `k` and `δ` give each loss, taken alone, its stated size at the loss frequency, `ω0 / 2π`.
+    The skin effect starts at `p1`, where it matches `R`.
     """
     phase = 2 * np.pi * line.loss_frequency * line.delay
-    skin, dielectric = (loss * _NEPERS_A_DECIBEL / phase for loss in (line.skin_loss, line.dielectric_loss))
     p = 1j * frequencies / line.loss_frequency
-    k = 2 * np.sqrt(2) * skin * (skin + np.sqrt(1 + 2 * skin**2)) * phase
-    series = phase * p + np.sqrt((line.resistance / line.impedance) ** 2 + k**2 * p)
+    k, resistance = _skin_size(line, phase), line.resistance / line.impedance
+    start = max(resistance, k * np.sqrt(_SKIN_START))
+    series = phase * p + resistance + np.sqrt(start**2 + k**2 * p) - start
+    dielectric = line.dielectric_loss * _NEPERS_A_DECIBEL / phase
     shunt = phase * (1 + dielectric**2) * p ** (1 - 4 * np.arctan(dielectric) / np.pi)
 
     # The chain matrix times exp(−γ), which stays finite at DC and at any loss.
@@ -42,14 +47,15 @@ def line_s(line: LineChannel, frequencies: Floats) -> Complexes:
 
 
 @lru_cache(maxsize=8)
-def lossy_line_block(line: LineChannel, signal: Signal, name: str) -> Block:
-    """The line over the band that `signal` needs."""
-    _check_loss(line)
-    band = band_of(signal)
+def fit_line(line: LineChannel, launch: Launch) -> FittedPath:
+    """The line over the band that `launch` needs."""
+    _check(line, launch)
+    band = launch.band
     duration = 3 * line.delay + 60 / band
     even = np.arange(0, 2.5 * band, min(band / 400, 0.4 / duration))
     # The skin effect's tail is far longer than the line, so the lowest frequencies are filled in.
-    frequencies = np.union1d(even, np.geomspace(band / 2e4, 10 * even[1], 80))
+    lowest = min(band / 5000, 0.002 / launch.bit_period)
+    frequencies = np.union1d(even, np.geomspace(lowest / 4, 10 * even[1], 80))
     s = line_s(line, frequencies)
     target = Target(
         frequencies=frequencies,
@@ -57,23 +63,34 @@ def lossy_line_block(line: LineChannel, signal: Signal, name: str) -> Block:
         trust=np.ones(len(frequencies)),
         band=band,
         edge_band=band,
-        slowest=band / 5000,
+        slowest=lowest,
         onset=_onset(frequencies, s[:, 1, 0], band),
         duration=duration,
     )
     model = fit_twoport(target)
-    error = np.abs(model.response(frequencies) - s)[frequencies < 0.5 / signal.bit_period].max()
-    warning = f"The model of the lossy line is off by up to {error:.1%} of the wave that enters it."
-    return Block(
-        name=name,
-        cards=twoport_cards(model, line.impedance, name),
-        longest_step=longest_step(band),
+    path = FittedPath(
+        label=f"The {format_quantity(line.impedance, 'Ω')} line of {format_quantity(line.delay, 's')}",
+        reference=line.impedance,
+        frequencies=frequencies,
+        s=s,
+        grid=even,
+        on_grid=line_s(line, even),
+        model=model,
+        band=band,
         delay=line.delay,
-        warnings=(warning,) if error > 0.02 else (),
+        errors=rms_shares(frequencies, model.response(frequencies), s, launch),
+    )
+    return (
+        path
+        if path.error <= DOUBTFUL_ERROR
+        else path.with_verdict("Its loss is too great for this bit rate.")
     )
 
 
-def _check_loss(line: LineChannel) -> None:
+def _check(line: LineChannel, launch: Launch) -> None:
+    if line.delay > MAX_ORDER * launch.bit_period:
+        bits = line.delay / launch.bit_period
+        raise InputError(f"The line is {bits:.0f} bits long, over the limit of {MAX_ORDER}.")
     most = _MOST_LOSS_A_RADIAN * 2 * np.pi * line.loss_frequency * line.delay / _NEPERS_A_DECIBEL
     if line.dielectric_loss > most:
         raise InputError(
@@ -81,6 +98,17 @@ def _check_loss(line: LineChannel) -> None:
             f"{format_quantity(line.delay, 's')} can lose at most {most:.3g} dB that way at "
             f"{format_quantity(line.loss_frequency, 'Hz')}. Check channel.delay and channel.loss_frequency."
         )
+
+
+def _skin_size(line: LineChannel, phase: float) -> float:
+    """`k`, over the line's impedance."""
+    loss = line.skin_loss * _NEPERS_A_DECIBEL
+    shape = np.sqrt(1j + _SKIN_START) - np.sqrt(_SKIN_START)
+
+    def excess(k: float) -> float:
+        return float((np.sqrt(1j * phase + k * shape) * np.sqrt(1j * phase)).real - loss)
+
+    return brentq(excess, 0, 20 * (loss + loss**2 / phase)) if loss > 1e-6 else 0.0
 
 
 def _onset(frequencies: Floats, through: Complexes, band: float) -> float:

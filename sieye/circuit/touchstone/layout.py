@@ -32,11 +32,15 @@ class Layout:
     ports: int = 0
     matrix: str = "full"
     order: str = "21_12"
+    modes: list[str] = field(default_factory=list)
+    """What each row of mixed-mode data stands for: "d1,2", "c1,2" or "s3"."""
     stated_points: int | None = None
     records: list[list[float]] = field(default_factory=list)
     """For each frequency, that frequency and then the matrix, as written."""
     port_impedances: list[list[float]] = field(default_factory=list)
     """HFSS gives the true references in a comment after each record."""
+    waves: str = "traveling"
+    """How waves are defined for a complex reference. scikit-rf names its own choice in a comment."""
 
     def error(self, line: int, text: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {text}")
@@ -56,9 +60,7 @@ def read_layout(name: str, text: str) -> Layout:
     if not 1 <= layout.ports <= MAX_PORTS:
         raise InputError(f"{name} has {layout.ports} ports; the limit is {MAX_PORTS}.")
     if len(layout.references) not in (1, layout.ports):
-        raise InputError(
-            f"{name} gives {len(layout.references)} reference impedances for {layout.ports} ports."
-        )
+        raise InputError(f"{name} gives {len(layout.references)} references for {layout.ports} ports.")
     if not all(0 < reference < math.inf for reference in layout.references):
         raise InputError(f"{name} has a reference impedance that is not above 0 Ω.")
     _group_records(layout, rows)
@@ -77,6 +79,8 @@ def _read_lines(layout: Layout, text: str) -> list[Row]:
     for number, whole in enumerate(text.translate(_TYPED_SIGNS).lower().split("\n"), 1):
         line, _, comment = (part.strip() for part in whole.partition("!"))
         if not line:
+            if not rows and (named := re.search("uses the (power|pseudo) definition", comment)):
+                layout.waves = named[1]
             in_impedances = bool(rows) and _read_impedances(layout, comment, in_impedances)
             continue
         in_impedances = False
@@ -95,6 +99,8 @@ def _read_lines(layout: Layout, text: str) -> list[Row]:
                 _read_options(layout, number, line[1:])
         elif section == "reference" and len(layout.references) < layout.ports:
             layout.references += _numbers(layout, number, line)
+        elif section == "mixed-mode order" and line[0] in "sdc":
+            layout.modes += line.split()
         elif not layout.unit:
             raise layout.error(
                 number,
@@ -155,7 +161,7 @@ def _read_keyword(layout: Layout, number: int, keyword: str, value: str) -> None
     elif keyword == "two-port data order" and value in ("12_21", "21_12"):
         layout.order = value
     elif keyword == "mixed-mode order":
-        raise layout.error(number, "the data are mixed-mode. Export them as single-ended S-parameters.")
+        layout.modes = value.split()
     elif keyword not in (*_IGNORED_KEYWORDS, "begin information", "end information"):
         raise layout.error(number, f"{f'[{keyword}] {value}'.strip()[:60]!r} is not understood.")
 

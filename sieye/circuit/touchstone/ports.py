@@ -54,7 +54,7 @@ def through_paths(network: Network) -> tuple[PortPair, ...]:
 
 
 def strongest_neighbour(network: Network, path: PortPair, band: float) -> tuple[PortPair, float] | None:
-    """The other through path that `path` couples to most up to `band` Hz, and the greatest |S| between them."""
+    """The through path that `path` couples to most up to `band` Hz, and the greatest |S| between them."""
     within = np.abs(network.s[: max(2, int(np.searchsorted(network.frequencies, band)))]).max(axis=0)
     couplings = {
         other: float(max(within[far - 1, near - 1] for far in other for near in path))

@@ -1,6 +1,7 @@
 """A Touchstone file as S-parameters at 50 Ω."""
 
 import io
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -16,6 +17,8 @@ from sieye.study.files import SourceFile
 
 REFERENCE = 50.0
 """In Ω: the reference of every `Network`, and so what ends the ports that are not in use."""
+
+_MODE_SHARES = {"s": (1.0,), "d": (0.5**0.5, -(0.5**0.5)), "c": (0.5**0.5, 0.5**0.5)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +38,7 @@ def read_network(file: SourceFile) -> Network:
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             parsed = Touchstone(_plain_text(layout))
-            s = _renormalised(parsed.s, _references(layout))
+            s = _renormalised(_single_ended(parsed.s, layout), _references(layout), layout.waves)
     except (ValueError, FloatingPointError) as error:
         raise InputError(f"{file.name} has values that give no S-parameters at 50 Ω ({error}).") from None
     # Sweeps that were joined repeat a frequency, or overlap.
@@ -44,8 +47,8 @@ def read_network(file: SourceFile) -> Network:
 
 
 def _plain_text(layout: Layout) -> io.StringIO:
-    """The same data in the one form that leaves scikit-rf nothing to guess. It never gets a path to unpickle."""
-    # Version 1 holds Y, Z, G and H already divided by the reference, which is the same as a reference of 1 Ω.
+    """The same data in a form that leaves scikit-rf nothing to guess. It would unpickle a path."""
+    # Version 1 holds Y, Z, G and H already scaled by the reference, as if that were 1 Ω.
     references = layout.references if layout.version_2 else [1.0]
     lines = [
         "[Version] 2.0",
@@ -78,8 +81,23 @@ def _references(layout: Layout) -> Complexes:
     return impedances
 
 
-def _renormalised(s: Complexes, references: Complexes) -> Complexes:
+def _single_ended(s: Complexes, layout: Layout) -> Complexes:
+    """Mixed-mode waves are the sums and differences of a pair's waves, over √2."""
+    if not layout.modes:
+        return s
+    if layout.parameter != "s":
+        raise ValueError("mixed-mode data must be S-parameters")
+    mixing = np.zeros((len(layout.modes), layout.ports))
+    for row, mode in zip(mixing, layout.modes, strict=True):
+        if re.fullmatch(r"s[0-9]{1,3}|[dc][0-9]{1,3},[0-9]{1,3}", mode):
+            for port, share in zip(mode[1:].split(","), _MODE_SHARES[mode[0]], strict=True):
+                row[np.arange(layout.ports) == int(port) - 1] = share
+    if len(mixing) != layout.ports or not np.allclose(mixing.T @ mixing, np.eye(layout.ports)):
+        raise ValueError("its [Mixed-Mode Order] does not cover each port")
+    return np.asarray(mixing.T @ s @ mixing)
+
+
+def _renormalised(s: Complexes, references: Complexes, waves: str) -> Complexes:
     if (references == REFERENCE).all():
         return s
-    # Only HFSS gives complex references, and it uses travelling waves.
-    return np.asarray(renormalize_s(s, references, REFERENCE, s_def="traveling"))
+    return np.asarray(renormalize_s(s, references, REFERENCE, s_def=waves))

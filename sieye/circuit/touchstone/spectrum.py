@@ -24,11 +24,11 @@ class Spectrum:
     frequencies: Floats
     s: Complexes
     resolution: float
-    """The data's own step in Hz, or the grid's if that is coarser. Its inverse is the time that they cover."""
+    """The data's own step in Hz, or the grid's if coarser. Its inverse is the time that they cover."""
 
 
 def group_delay(frequencies: Floats, through: Complexes) -> float:
-    """The mean delay in s of a transmission. Fine steps, which cannot skip a turn of phase, are asked first."""
+    """A transmission's mean delay in s. Fine steps, which cannot skip a turn of phase, are asked first."""
     steps = np.diff(frequencies)
     turns = through[1:] * through[:-1].conj()
     finest = np.quantile(steps, 0.1)
@@ -76,7 +76,7 @@ def dc_value(frequencies: Floats, s: Complexes) -> Floats:
     """
     if frequencies[0] > 0:
         value, doubt = _extrapolated(frequencies, s)
-        return _as_resistor(value) if _leak(value) <= doubt else value
+        return _as_resistor(_without_mismatch(frequencies, s, value)) if _leak(value) <= doubt else value
     given = np.asarray(s[0].real)
     if _leak(given) <= 0.005:
         return _as_resistor(given)
@@ -105,6 +105,17 @@ def _extrapolated(frequencies: Floats, s: Complexes) -> tuple[Floats, float]:
     return line[0].reshape(2, 2), 0.01 + 2 * float(np.abs(levels - levels[0]).max())
 
 
+def _without_mismatch(frequencies: Floats, s: Complexes, value: Floats) -> Floats:
+    """A wire's `value` at DC, from the power that it loses. Unlike its transmission, that does not ripple."""
+    low = _lowest(frequencies)
+    kept = (np.abs(s[low]) ** 2).sum(axis=(1, 2)) / 2
+    at_dc = np.polynomial.polynomial.polyfit(frequencies[low] / frequencies[0], kept, 1)[0]
+    if value[1, 0] < 0.7 or at_dc < 0.7:
+        return value
+    # A series resistor that passes t keeps t² + (1 − t)² of the power.
+    return np.full((2, 2), (1 + np.sqrt(2 * at_dc - 1)) / 2)
+
+
 def _leak(value: Floats) -> float:
     """How much of a DC wave is neither sent on nor sent back."""
     return float(np.abs(value.sum(axis=0) - 1).max())
@@ -113,18 +124,6 @@ def _leak(value: Floats) -> float:
 def _as_resistor(value: Floats) -> Floats:
     through = min((value[1, 0] + value[0, 1]) / 2, 1.0)
     return np.asarray(np.where(_THROUGH, through, 1 - through))
-
-
-def step_response(frequencies: Floats, values: Complexes, edge_time: float) -> tuple[Floats, Floats]:
-    """Times (s) and the response to a straight edge of 1 V centred on 0, from values at even frequencies from DC.
-
-    It covers one period of the grid, and starts a little before 0.
-    """
-    count = 4 * (len(frequencies) - 1)
-    period = 1 / frequencies[1]
-    early = min(int(count * edge_time / period) + 40, count // 4)
-    impulse = np.roll(np.fft.irfft(values * np.sinc(frequencies * edge_time), count), early)
-    return (np.arange(count) - early) * (period / count), np.cumsum(impulse) - impulse / 2
 
 
 def onset_of(frequencies: Floats, through: Complexes, band: float) -> float:

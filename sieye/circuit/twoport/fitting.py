@@ -14,7 +14,6 @@ from sieye.arrays import Flags, Floats, Integers
 from sieye.cache import load_arrays, store_arrays
 from sieye.circuit.twoport.model import ENTRIES, Complexes, TwoPort, filter_responses
 from sieye.circuit.twoport.passivity import make_passive
-from sieye.study.tables import Signal
 
 MAX_TAPS = 400
 """The most delays that one S-parameter may choose from."""
@@ -53,12 +52,6 @@ class Target:
     """When transmission starts."""
     duration: float
     """No echo starts later."""
-
-
-def band_of(signal: Signal) -> float:
-    """The frequency in Hz up to which the edges matter. It moves in steps, so that a sweep reuses fits."""
-    needed = max(1.5 / signal.edge_time, 5 / signal.bit_period)
-    return float(1e9 * 2 ** (np.ceil(2 * np.log2(needed / 1e9)) / 2))
 
 
 def longest_step(band: float) -> float:
@@ -124,16 +117,21 @@ def _poles(target: Target) -> Complexes:
     apart = target.band / _pairs(target)
     pairs = -0.7 * apart + 1j * apart * np.outer(np.arange(1, _pairs(target) + 1), [1, -1]).ravel()
     slow = apart / 2 / 3.0 ** np.arange(max(1, 1 + int(np.log(apart / 2 / target.slowest) / np.log(3))))
-    return np.asarray(2 * np.pi * np.concatenate([pairs, -slow, -target.band * np.array([1.5, 8.0])]))
+    # With no delay to hide it in, the fastest filter's lag would act as a capacitor.
+    fast = target.band * np.array([1.5, 8.0, 200.0] if _is_lumped(target) else [1.5, 8.0])
+    return np.asarray(2 * np.pi * np.concatenate([pairs, -slow, -fast]))
+
+
+def _is_lumped(target: Target) -> bool:
+    return target.onset < longest_step(target.band)
 
 
 def _weights(target: Target) -> Floats:
-    """Of the square error: the same for each octave, as in a step, and falling off with the edges' spectrum."""
+    """Of the square error: the same for each octave, as in a step, and falling with the edges' spectrum."""
     frequencies = target.frequencies
     corner = target.band / 50
-    weights = (
-        np.gradient(frequencies) / (frequencies + corner) / (1 + (3 * frequencies / target.edge_band) ** 4)
-    )
+    edges = 1 / (1 + (3 * frequencies / target.edge_band) ** 4)
+    weights = edges * np.gradient(frequencies) / (frequencies + corner)
     weights *= target.trust / weights.sum()
     weights[0] = _DC_WEIGHT  # a small error here is a leak that a high-impedance link would feel
     return np.asarray(weights)
@@ -145,7 +143,7 @@ def _tap_grid(target: Target) -> tuple[float, int, float]:
     Also where those of a transmission start: after how many spacings, and how many more seconds.
     """
     spacing = _pairs(target) / (_OVERLAP * target.band)
-    if target.onset < longest_step(target.band):
+    if _is_lumped(target):
         return spacing, 0, 0.0
     if target.onset < spacing / 2:
         return spacing, 0, target.onset
@@ -154,7 +152,7 @@ def _tap_grid(target: Target) -> tuple[float, int, float]:
 
 
 def _inner_products(filters: Complexes, weights: Floats, advances: Complexes) -> Floats:
-    """`[p, q, taps - 1 + m - n]` for filter `p` at tap `m` and filter `q` at tap `n`. Only `m - n` matters."""
+    """`[p, q, taps - 1 + m - n]` for filter `p` at tap `m` and `q` at tap `n`. Only `m - n` matters."""
     later = np.stack([((filters * (weights * own.conj())[:, None]).T @ advances).real for own in filters.T])
     return np.concatenate([later.transpose(1, 0, 2)[:, :, :0:-1], later], axis=2)
 

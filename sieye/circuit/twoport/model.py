@@ -32,7 +32,7 @@ def filter_responses(poles: Complexes, frequencies: Floats) -> Complexes:
 
 
 def _warped(frequencies: Floats, step: float) -> Floats:
-    """Under the trapezoidal rule a filter acts as it would at these frequencies, while a delay stays exact."""
+    """Under the trapezoidal rule a filter acts as at these frequencies, while a delay stays exact."""
     return np.tan(np.pi * frequencies * step) / (np.pi * step) if step else frequencies
 
 
@@ -47,7 +47,7 @@ class TwoPort:
     gains: Floats
 
     def response(self, frequencies: Floats, step: float = 0.0) -> Complexes:
-        """S, by frequency (Hz), row and column: exact, or as a solver with a time step of `step` s sees it."""
+        """S, by frequency (Hz), row and column: exact, or as a solver with steps of `step` s sees it."""
         s = np.zeros((len(frequencies), 2, 2), dtype=complex)
         for start in range(0, len(frequencies), 4096):  # in parts, to bound the memory
             part = frequencies[start : start + 4096]

@@ -77,7 +77,7 @@ def make_passive(model: TwoPort, factors: list[Floats], band: float, longest_ste
 
 
 def _margin(shares: Floats) -> Floats:
-    """How far below 1 to aim, at `shares` of the band. It ends the search sooner, but at DC it would be a leak."""
+    """How far below 1 to aim, at `shares` of the band. It ends the search sooner, but at DC would leak."""
     return np.asarray(np.minimum(0.01 * shares, 5e-4 + 0.02 * shares**2).clip(0, 0.03))
 
 
@@ -90,7 +90,7 @@ def _slopes(model: TwoPort, frequencies: Floats, step: float) -> Floats:
 
 
 def _shortest_move(planes: Floats, room: Floats) -> tuple[Floats, Flags]:
-    """The shortest `x` with `planes @ x <= room`, and the planes that it touches (least-distance programming)."""
+    """Least-distance programming: the shortest `x` with `planes @ x <= room`, and the planes it touches."""
     system = -np.vstack([planes.T, room]) / np.linalg.norm(planes, axis=1)
     last = np.zeros(len(system))
     last[-1] = 1

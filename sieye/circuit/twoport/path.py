@@ -1,0 +1,110 @@
+"""A path's data beside the model that was fitted to them, and how well the two agree."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sieye.arrays import Floats
+from sieye.circuit.block import Block
+from sieye.circuit.launch import Launch
+from sieye.circuit.twoport.fitting import longest_step
+from sieye.circuit.twoport.model import Complexes, TwoPort
+from sieye.circuit.twoport.netlist import twoport_cards
+from sieye.errors import InputError
+
+DOUBTFUL_ERROR = 0.01
+REFUSED_ERROR = 0.05
+REFLECTION_ALLOWANCE = 3
+"""A reflection reaches the probe only by way of a mismatch, so its error may be this many times greater."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FittedPath:
+    """Frequencies are in Hz and times in s. The way in is the first port of each S-matrix."""
+
+    label: str
+    reference: float
+    """In Ω."""
+    frequencies: Floats
+    s: Complexes
+    """The data's own points."""
+    grid: Floats
+    on_grid: Complexes
+    """The data at even frequencies from DC, carried on past their end."""
+    model: TwoPort
+    band: float
+    delay: float
+    errors: Floats
+    """See `rms_shares`."""
+    refusal: str | None = None
+    """Why the fit is too poor to use, if it is."""
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def through_error(self) -> float:
+        return float(max(self.errors[1, 0], self.errors[0, 1]))
+
+    @property
+    def reflection_error(self) -> float:
+        return float(self.errors.diagonal().max())
+
+    @property
+    def error(self) -> float:
+        """The one figure that the limits apply to."""
+        return max(self.through_error, self.reflection_error / REFLECTION_ALLOWANCE)
+
+    def with_verdict(self, cause: str) -> "FittedPath":
+        """With a warning, or a refusal, that the model is far from the data because of `cause`."""
+        through, back = self.through_error, self.reflection_error
+        misses = f"is off by {through:.1%} in transmission and {back:.1%} in reflection"
+        if self.error <= REFUSED_ERROR:
+            return replace(self, warnings=(*self.warnings, f"{self.label}: the fit {misses} (RMS). {cause}"))
+        limits = f"{REFUSED_ERROR:.0%} and {REFUSED_ERROR * REFLECTION_ALLOWANCE:.0%}"
+        verdict = f"the fit is too poor. It {misses}, where the limits are {limits}"
+        return replace(self, refusal=f"{self.label}: {verdict}. {cause}")
+
+    def step_responses(self, edge_time: float) -> tuple[Floats, Floats, Floats]:
+        """Times, and a straight edge of 1 V as it arrives: by inverse FFT of the data, and by the model."""
+        times, from_data = step_response(self.grid, self.on_grid[:, 1, 0], edge_time)
+        modelled = self.model.response(self.grid)[:, 1, 0]
+        return times, from_data, step_response(self.grid, modelled, edge_time)[1]
+
+    def block(self, name: str) -> Block:
+        """A subcircuit on which source and load act as on the real path. Raises the refusal, if any."""
+        if self.refusal is not None:
+            raise InputError(self.refusal)
+        return Block(
+            name=name,
+            cards=twoport_cards(self.model, self.reference, name),
+            longest_step=longest_step(self.band),
+            delay=self.delay,
+            warnings=self.warnings,
+            notes=self.notes,
+        )
+
+
+def signal_power(frequencies: Floats, launch: Launch) -> Floats:
+    """The power density of random bits with straight edges, 1 at DC."""
+    return np.asarray(
+        (np.sinc(frequencies * launch.bit_period) * np.sinc(frequencies * launch.edge_time)) ** 2
+    )
+
+
+def rms_shares(frequencies: Floats, changed: Complexes, s: Complexes, launch: Launch) -> Floats:
+    """For each S-parameter, the RMS difference in the response to random bits, over the RMS that arrives."""
+    power = signal_power(frequencies, launch) * np.gradient(frequencies)
+    difference = np.tensordot(power, np.abs(changed - s) ** 2, 1)
+    return np.asarray(np.sqrt(difference / (power * np.abs(s[:, 1, 0]) ** 2).sum()))
+
+
+def step_response(frequencies: Floats, values: Complexes, edge_time: float) -> tuple[Floats, Floats]:
+    """Times (s) and the response to a straight edge of 1 V centred on 0, from even frequencies from DC.
+
+    It covers one period of the grid, and starts a little before 0.
+    """
+    count = 4 * (len(frequencies) - 1)
+    period = 1 / frequencies[1]
+    early = min(int(count * edge_time / period) + 40, count // 4)
+    impulse = np.roll(np.fft.irfft(values * np.sinc(frequencies * edge_time), count), early)
+    return (np.arange(count) - early) * (period / count), np.cumsum(impulse) - impulse / 2
