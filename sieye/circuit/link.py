@@ -4,11 +4,11 @@ from dataclasses import replace
 from functools import lru_cache
 
 from sieye.circuit.block import INPUT_NODE, PROBE_NODE, Block, Card
+from sieye.circuit.channel import channel_block
 from sieye.circuit.drivers import inverter_block, series_block, source_block
-from sieye.circuit.line import line_block
 from sieye.circuit.spice.block import spice_block
 from sieye.circuit.termination import termination_block
-from sieye.study.parts import Channel, Driver, IbisDriver, InverterDriver, LineChannel, SourceDriver
+from sieye.study.parts import Driver, IbisDriver, InverterDriver, SourceDriver
 from sieye.study.study import Study, file_named
 
 
@@ -40,7 +40,7 @@ def _blocks(study: Study) -> list[Block]:
     blocks = [_driver_block(study, study.driver)]
     if study.driver.series_resistance:
         blocks.append(series_block("sieye_series", study.driver.series_resistance))
-    blocks += [_channel_block(study, section, f"sieye_channel{n}") for n, section in enumerate(study.channel)]
+    blocks += [channel_block(study, section, f"sieye_channel{n}") for n, section in enumerate(study.channel)]
     blocks.append(termination_block(study.load))
     if study.load.file is not None:
         from sieye.circuit.ibis.blocks import receiver_block
@@ -61,11 +61,3 @@ def _driver_block(study: Study, driver: Driver) -> Block:
         block = driver_block(file_named(study, driver.file), driver, study.signal)
         return replace(block, warnings=(*block.warnings, *check_levels(study, driver)))
     return spice_block(study)
-
-
-def _channel_block(study: Study, section: Channel, name: str) -> Block:
-    if isinstance(section, LineChannel):
-        return line_block(section, study.signal, name)
-    from sieye.circuit.touchstone.block import touchstone_block  # scikit-rf loads only when needed
-
-    return touchstone_block(file_named(study, section.file), section, study.signal, name)
