@@ -13,7 +13,9 @@ def inverter_block(driver: InverterDriver) -> Block:
     part.model("sieye_p", "pmos", level=1, vto=-0.8, kp=50e-6, **{"lambda": 0.02, "is": 0})
     part.V("dd", "vdd", part.gnd, driver.supply)
     part.MOSFET("p", "y", "a", "vdd", "vdd", model="sieye_p", width=driver.p_width, length=driver.length)
-    part.MOSFET("n", "y", "a", part.gnd, part.gnd, model="sieye_n", width=driver.n_width, length=driver.length)
+    part.MOSFET(
+        "n", "y", "a", part.gnd, part.gnd, model="sieye_n", width=driver.n_width, length=driver.length
+    )
     if driver.capacitance:
         part.C("d", "y", part.gnd, driver.capacitance)
     return Block(name=part.name, cards=cards_of(part))

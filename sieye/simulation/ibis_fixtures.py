@@ -1,7 +1,6 @@
 """An IBIS driver simulated into its own fixtures, to be laid over the file's tables."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from sieye.circuit.ibis.driver import STEPS_PER_EDGE, Output, read_output
 from sieye.circuit.ibis.waveforms import Waveform
 from sieye.errors import SimulationError
 from sieye.simulation.ngspice import simulate_deck
+from sieye.simulation.work import Work
 from sieye.study.files import SourceFile
 
 _MOST_STEPS = 20_000
@@ -32,15 +32,21 @@ class FixtureCheck:
     worst_error: float
 
 
-@lru_cache(maxsize=16)
-def check_fixtures(file: SourceFile, model: str, corner: str = "typ") -> tuple[FixtureCheck, ...]:
+def check_fixtures(
+    file: SourceFile, model: str, corner: str = "typ", work: Work | None = None
+) -> tuple[FixtureCheck, ...]:
     """Simulate the buffer without its package, at the step that a link would use. Rising edges come first."""
     output = read_output(file, model, corner)
     tables = [*output.tables, *(waveform for waveform in output.used if waveform.from_ramp)]
-    return tuple(_check(output, table) for table in sorted(tables, key=lambda table: not table.rising))
+    work, checks = work or Work(), []
+    work.begin("Simulating the model into its fixtures", 1.0)
+    for table in sorted(tables, key=lambda table: not table.rising):
+        checks.append(_check(output, table, work))
+        work.advance(len(checks) / len(tables))
+    return tuple(checks)
 
 
-def _check(output: Output, table: Waveform) -> FixtureCheck:
+def _check(output: Output, table: Waveform, work: Work) -> FixtureCheck:
     first, last = float(table.times[0]), float(table.times[-1])
     origin = min(first, output.dead_time) - output.edge_time
     step = max(output.edge_time / STEPS_PER_EDGE, (last - origin) / _MOST_STEPS)
@@ -59,7 +65,7 @@ def _check(output: Output, table: Waveform) -> FixtureCheck:
         f".tran {step:.9g} {last - origin + step:.9g} 0 {step:.9g}",
         ".end\n",
     ]
-    times, volts, log = simulate_deck("\n".join(cards))
+    times, volts, log = simulate_deck("\n".join(cards), stop=work.stop)
     if not len(times) or times[-1] < last - origin or not np.isfinite(volts).all():
         raise SimulationError(
             f'ngspice could not simulate {output.buffer.name} for "{table.title}": {log[-300:]}'

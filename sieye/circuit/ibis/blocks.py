@@ -15,7 +15,8 @@ from sieye.study.tables import Signal
 
 MOST_STEPS_PER_BIT = 500
 """Where the edges would need more, breakpoints resolve them and the rest of the bit takes long steps."""
-_POINTS_PER_RUN = 8000  # ngspice's time to read a pwl() grows with the square of its length
+_POINTS_PER_RUN = 6000  # ngspice's time to read a pwl() grows with the square of its length
+_MARKED_BITS = 100  # the source that sets breakpoints is searched from its start at every step
 
 
 @dataclass(frozen=True)
@@ -42,12 +43,13 @@ def driver_block(file: SourceFile, driver: IbisDriver, signal: Signal) -> Block:
     part = netlist.driver_subcircuit(output.buffer, read_package(component, CORNERS.index(driver.corner)))
     step, shortest = output.edge_time / STEPS_PER_EDGE, signal.bit_period / MOST_STEPS_PER_BIT
     points_per_bit = max(len(shape.times) for shape in output.transitions) / 2
+    bits = _MARKED_BITS if step < shortest else max(_POINTS_PER_RUN / points_per_bit, _MARKED_BITS)
     return Block(
         name=part.name,
         cards=cards_of(part),
         edge_cards=_EdgeCards(output, marked=step < shortest),
         longest_step=max(step, shortest),
-        longest_run=max(_POINTS_PER_RUN / points_per_bit, 200) * signal.bit_period,
+        longest_run=bits * signal.bit_period,
         warnings=tuple(found.warnings),
         notes=tuple(found.notes),
     )

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from sieye.arrays import Floats
 from sieye.circuit.ibis.curves import Curve, from_table, join_clamps, resistor, resting_voltage, total
 from sieye.circuit.ibis.document import Document, Group
-from sieye.circuit.ibis.keywords import KINDS, Kind
+from sieye.circuit.ibis.keywords import KINDS
 from sieye.circuit.ibis.sections import Row, Section
 from sieye.errors import InputError
 from sieye.study.parts import CORNERS
 
+MAX_SUBMODELS = 20
+_LEAKAGE = 1e-8
 _C_COMP_PARTS = ("c_comp_pullup", "c_comp_pulldown", "c_comp_power_clamp", "c_comp_gnd_clamp")
 _GREATEST = {"F": 1e-6, "H": 1e-3, "Ω": 1e3}
 
@@ -18,7 +20,6 @@ _GREATEST = {"F": 1e-6, "H": 1e-3, "Ω": 1e3}
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Buffer:
     name: str
-    kind: Kind
     inverting: bool
     rails: tuple[float, float]
     """The references of the pull-down and the pull-up, in V."""
@@ -66,8 +67,10 @@ def read_package(component: Group | None, corner: int) -> Package:
 
 def active_submodels(document: Document, model: Group, driving: bool) -> list[Group]:
     """The submodels that are switched in while the model drives, or while it does not."""
-    active = []
-    for row in (row for section in model.all("addsubmodel") for row in section.body):
+    active, rows = [], [row for section in model.all("addsubmodel") for row in section.body]
+    if len(rows) > MAX_SUBMODELS:
+        raise model.head.error(f"{model.name} has {len(rows)} submodels; the limit is {MAX_SUBMODELS}.")
+    for row in rows:
         mode = "".join(row.words[1:]).lower().replace("_", "").replace("-", "")
         if mode not in ("all", "driving", "nondriving"):
             raise row.error("a submodel's mode must be Driving, Non-Driving or All.")
@@ -88,6 +91,9 @@ def read_buffer(document: Document, model: Group, corner: int, *, driving: bool)
                     f"{model.name} has no [{key.capitalize()}] table, which its type needs."
                 )
             stages[key] = from_table(*table)
+    # Older files mark an open drain by a [Pullup] of zeros, whatever its type says.
+    live = {key: curve for key, curve in stages.items() if abs(curve.amps).max() > _LEAKAGE}
+    stages = live or stages
     rails = (tables.reference("gndclamp"), tables.reference("powerclamp"))
     # On-die termination comes as the fixed tables of a Dynamic_clamp submodel.
     submodels = active_submodels(document, model, driving)
@@ -102,14 +108,14 @@ def read_buffer(document: Document, model: Group, corner: int, *, driving: bool)
         rails = (tables.reference("pulldown"), tables.reference("pullup"))
         if rails[1] <= rails[0]:
             raise model.head.error(
-                f"{model.name} has its pull-up's supply ({rails[1]:g} V) at or under its pull-down's ({rails[0]:g} V)."
+                f"{model.name} has its pull-up's supply ({rails[1]:g} V) at or under its "
+                f"pull-down's ({rails[0]:g} V)."
             )
     rac, cac = model.one("rac"), model.one("cac")
     if (rac is None) != (cac is None):
         raise model.head.error(f"{model.name} needs both [Rac] and [Cac], or neither.")
     return Buffer(
         name=model.name,
-        kind=kind,
         inverting=model.word("polarity").lower() == "inverting",
         rails=rails,
         pullup=stages.get("pullup"),

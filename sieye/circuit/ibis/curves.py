@@ -39,7 +39,7 @@ def total(curves: Iterable[Curve | None]) -> Curve:
 
 
 def from_table(volts: Floats, amps: Floats, *, hold_below: bool = False, hold_above: bool = False) -> Curve:
-    """A table's rows in any order. Outside them the current is held, or follows the last slope if that is passive."""
+    """A table's rows in any order. Beyond them the current is held, or follows the last slope if passive."""
     volts, first = np.unique(np.round(volts, 5), return_index=True)
     amps = amps[first]
     if (sane := np.abs(amps) <= GREATEST_CURRENT).sum() >= 2:
@@ -55,8 +55,8 @@ def join_clamps(
 ) -> Curve:
     """The current of both clamp tables, each given as (pad voltages, currents).
 
-    The standard lets each table stop at the supply rail, and leaves the rest open. A table that stops near its
-    own rail is a diode, and one that stops where the other starts has handed over: neither is extrapolated.
+    The standard lets each table stop at the supply rail, and leaves the rest open. A table that stops near
+    its own rail is a diode, and one that stops where the other starts has handed over: neither is extended.
     """
     supply = abs(rails[1] - rails[0])
     top = ground[0].max() if ground else -np.inf

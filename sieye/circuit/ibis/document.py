@@ -10,6 +10,9 @@ from sieye.circuit.ibis.sections import Section, split_sections
 from sieye.errors import InputError
 from sieye.study.files import SourceFile
 
+MAX_MODEL_LINES = 150_000
+"""IBIS allows 100 V-t tables of 1,000 rows."""
+
 
 @dataclass
 class Group:
@@ -21,6 +24,10 @@ class Group:
     @property
     def name(self) -> str:
         return self.head.argument
+
+    @property
+    def lines(self) -> int:
+        return sum(section.text.count("\n") for section in self.sections)
 
     def all(self, key: str) -> list[Section]:
         return [section for section in self.sections if section.key == key]
@@ -58,6 +65,8 @@ class Document:
         model = self._pick(self.models, name, key, "model")
         if model.name in self.repeated:
             raise InputError(f"{key}: {self.name} has more than one model called {model.name}.")
+        if model.lines > MAX_MODEL_LINES:
+            raise model.head.error(f"{model.name} is longer than the limit of {MAX_MODEL_LINES:,} lines.")
         return model
 
     def component(self, name: str | None, key: str) -> Group | None:
@@ -138,8 +147,10 @@ def read_document(file: SourceFile) -> Document:
 
 
 def _find(groups: Mapping[str, Group], name: str) -> Group | None:
+    if name in groups:
+        return groups[name]
     alike = [group for known, group in groups.items() if known.lower() == name.lower()]
-    return groups.get(name) or (alike[0] if len(alike) == 1 else None)
+    return alike[0] if len(alike) == 1 else None
 
 
 def _why_no_model(file: SourceFile, keys: set[str]) -> str:

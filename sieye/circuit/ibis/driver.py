@@ -26,13 +26,13 @@ class Output:
     tables: tuple[Waveform, ...]
     """The file's V-t tables."""
     used: tuple[Waveform, ...]
-    """What the weights were solved from: the tables that show an edge, and ramps for a direction without one."""
+    """What the weights were solved from: the tables that show an edge, or else a ramp."""
     up: Weight | None
     down: Weight | None
     dead_time: float
     """In s: the time on the tables' clock at which the weights' own clock starts."""
     edge_time: float
-    """In s: the quickest edge, 0 to 100 % at its slope between 20 and 80 %."""
+    """In s: the quickest edge, from 0 to 100 %."""
     misfit: float
     """In V, RMS: what the limits on the weights cost."""
 
@@ -65,6 +65,10 @@ def read_output(file: SourceFile, name: str, corner: str) -> Output:
     """Read a driver and solve its switching."""
     model = choose_model(file, name, driving=True)
     try:
+        if corner != "typ" and model.all("externalmodel"):
+            _solve(
+                file, model, 0
+            )  # such a model's tables may be mere filler, which one corner gets away with
         return _solve(file, model, CORNERS.index(corner))
     except InputError as error:
         if not model.all("externalmodel"):
@@ -87,10 +91,12 @@ def _solve(file: SourceFile, model: Group, corner: int) -> Output:
     if rises[0].from_ramp != falls[0].from_ramp:
         rises, falls = _in_step(rises, falls)
     edges = [solve_edge(buffer, waveforms) for waveforms in (rises, falls)]
-    edge_time = min((_reaches(one, 0.8) - _reaches(one, 0.2)) / 0.6 for one in (*rises, *falls))
+    edge_time = min(_edge_time(one.without_noise()) for one in (*rises, *falls))
     blur = edge_time / STEPS_PER_EDGE
-    up = [tidy_transition(edge.times, edge.up, blur) for edge in edges if buffer.pullup]
-    down = [tidy_transition(edge.times, edge.down, blur) for edge in edges if buffer.pulldown]
+    # Against a weak pull-up, even a thousandth of an open drain that should be off shows.
+    floor = 1.5e-3 if buffer.pullup and buffer.pulldown else 3e-4
+    up = [tidy_transition(edge.times, edge.up, blur, floor) for edge in edges if buffer.pullup]
+    down = [tidy_transition(edge.times, edge.down, blur, floor) for edge in edges if buffer.pulldown]
     dead_time = float(min(shape.times[0] for shape in (*up, *down)))
 
     def weight(shapes: list[Transition]) -> Weight | None:
@@ -130,6 +136,14 @@ def _check_pulls(buffer: Buffer, model: Group) -> None:
         raise model.head.error(f"{model.name} cannot switch: into 50 Ω its I-V tables give {levels}.")
 
 
+def _edge_time(waveform: Waveform) -> float:
+    """0 to 100 % at the slope between 20 and 80 %, unless a part of the edge is far steeper than that."""
+    usual = (_reaches(waveform, 0.8) - _reaches(waveform, 0.2)) / 0.6
+    starts = np.linspace(0.05, 0.55, 6)
+    steepest = min(_reaches(waveform, start + 0.4) - _reaches(waveform, start) for start in starts) / 0.4
+    return float(np.clip(2 * steepest, usual / 10, usual))
+
+
 def _reaches(waveform: Waveform, share: float) -> float:
     """When a waveform first gets a share of its way."""
     done = (waveform.volts - waveform.volts[0]) / (waveform.volts[-1] - waveform.volts[0])
@@ -138,7 +152,7 @@ def _reaches(waveform: Waveform, share: float) -> float:
 
 
 def _in_step(rises: list[Waveform], falls: list[Waveform]) -> tuple[list[Waveform], list[Waveform]]:
-    """Give a ramp the delay of the other direction's tables, or their dead time would distort the duty cycle."""
+    """Give a ramp the delay of the other direction's tables, so that the duty cycle is not distorted."""
     (ramp,), tables = (rises, falls) if rises[0].from_ramp else (falls, rises)
     delay = np.mean([_reaches(table, 0.5) for table in tables]) - _reaches(ramp, 0.5)
     moved = [replace(ramp, times=ramp.times + delay)]

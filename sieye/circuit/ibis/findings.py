@@ -31,10 +31,10 @@ def model_findings(
     found, name = Findings(), model.name
     submodels = active_submodels(document, model, driving)
     for submodel in submodels:
-        if (kind := submodel.word("submodel_type")).lower() != "dynamic_clamp":
-            what = "bus hold" if kind.lower() == "bus_hold" else "submodel"
+        if (sort := submodel.word("submodel_type")).lower() != "dynamic_clamp":
+            what = "bus hold" if sort.lower() == "bus_hold" else "submodel"
             found.warnings.append(
-                f"{name}: the {what} {submodel.name} ({kind or 'no type'}) is not modelled."
+                f"{name}: the {what} {submodel.name} ({sort or 'no type'}) is not modelled."
             )
     sections = [section for group in (model, *submodels) for section in group.sections]
     for key, title in {section.key: section.title for section in sections}.items():
@@ -45,6 +45,14 @@ def model_findings(
             found.notes.append(f"{name}: [{title}] is not used, as the supplies are ideal.")
         elif key not in keywords.MODELLED | keywords.WITHOUT_EFFECT:
             found.warnings.append(f"{name}: the unknown keyword [{title}] was passed over.")
+    if odd := [
+        row.words[0][:40] for key, row in model.head.named().items() if key not in keywords.SUBPARAMETERS
+    ]:
+        found.warnings.append(f"{name}: unknown subparameters were passed over: {listed(odd)}.")
+    kind = keywords.KINDS[model.word("model_type").lower()]
+    if driving and kind.pulls_up and kind.pulls_down and not (buffer.pullup and buffer.pulldown):
+        title, acts = ("Pulldown", "source") if buffer.pullup else ("Pullup", "drain")
+        found.warnings.append(f"{name}: [{title}] carries no current, so the model is an open {acts}.")
     if unknown := dict.fromkeys(f"[{section.title}]" for section in document.unknown):
         found.warnings.append(f"{document.name}: unknown keywords were passed over: {listed(unknown)}.")
     if not document.ended:
@@ -72,7 +80,7 @@ def _add_package(found: Findings, document: Document, model: Group, component: G
     names = {model.name} | {
         name
         for name, selector in document.selectors.items()
-        if any(r.words[0] == model.name for r in selector.head.body)
+        if model.name in selector.head.text and any(r.words[0] == model.name for r in selector.head.body)
     }
     pins = {row.words[0] for one in component.all("pin") for row in one.body if names & set(row.words[2:3])}
     paired = {pin for one in component.all("diffpin") for row in one.body for pin in row.words[:2]}
@@ -119,7 +127,8 @@ def _faults(output: Output, corner: str) -> Iterator[str]:
         )
     for table in (table for table in output.tables if table not in output.used):
         if table.fixture.level(buffer, True) - table.fixture.level(buffer, False) > 0.05 * buffer.supply:
-            yield f'the V-t table "{table.title}" does not {"rise" if table.rising else "fall"}, and is not used.'
+            move = "rise" if table.rising else "fall"
+            yield f'the V-t table "{table.title}" does not {move}, and is not used.'
     for ramp in (ramp for ramp in output.used if ramp.stated_step and not math.isnan(ramp.stated_step)):
         expected = 0.6 * float(np.ptp(ramp.volts))
         if ramp.stated_step and abs(ramp.stated_step / expected - 1) > 0.2:
@@ -127,13 +136,20 @@ def _faults(output: Output, corner: str) -> Iterator[str]:
                 f", more than the supply of {buffer.supply:g} V" if ramp.stated_step > buffer.supply else ""
             )
             yield (
-                f"[Ramp] gives a {'rising' if ramp.rising else 'falling'} dV of {ramp.stated_step:.3g} V{over}, but "
-                f"20 to 80 % of the I-V tables' swing is {expected:.3g} V. Only its slope is used."
+                f"[Ramp] gives a {'rising' if ramp.rising else 'falling'} dV of {ramp.stated_step:.3g} V"
+                f"{over}, but 20 to 80 % of the I-V tables' swing is {expected:.3g} V. "
+                "Only its slope is used."
             )
+    for table in (table for table in output.used if table.is_noisy):
+        yield (
+            f'the {corner} column of the V-t table "{table.title}" jumps about between '
+            f"{table.volts.min():.2g} and {table.volts.max():.2g} V. That looks like noise from its making, "
+            "so the spikes are filtered out, and the edge is less certain."
+        )
     if output.misfit > FIT_TOLERANCE * buffer.supply:
         yield (
-            f"the I-V tables and C_comp cannot reproduce the edges, and may miss them by {output.misfit:.2g} V RMS. "
-            "C_comp may be too large."
+            f"the I-V tables and C_comp cannot give edges like the file's, and may miss them by "
+            f"{output.misfit:.2g} V RMS. C_comp may be too large."
         )
 
 
@@ -159,8 +175,8 @@ def _assumptions(output: Output) -> Iterator[str]:
         if used[0].from_ramp:
             yield f"the {edge} edge comes from [Ramp] alone, so its shape is assumed to be straight."
         elif len(used) == 1 and output.up and output.down:
-            yield f"the {edge} edge has one V-t table, so one transistor is taken to close as the other opens."
+            yield f"the {edge} edge has one V-t table, so both transistors switch at the same time."
     if output.dead_time > output.edge_time / 2:
-        yield f"the {_seconds(output.dead_time)} for which all V-t tables rest at first is left out of the delay."
+        yield f"the {_seconds(output.dead_time)} of rest before the V-t tables' edges is not in the delay."
     if output.buffer.inverting:
         yield "the buffer inverts, so its output falls when the input rises."

@@ -63,6 +63,12 @@ WITHOUT_EFFECT = _keys("""
     End External Model, End Algorithmic Model, End C Comp Model, Submodel Spec
 """)
 
+SUBPARAMETERS = _keys("""
+    Model_type, Polarity, Enable, Vinl, Vinh, Vmeas, Cref, Rref, Vref, Rref_diff, Cref_diff
+    C_comp, C_comp_pullup, C_comp_pulldown, C_comp_power_clamp, C_comp_gnd_clamp
+""")
+"""Of [Model]. They keep their underscores."""
+
 OF_THE_SUPPLY = _keys("Composite Current, ISSO PU, ISSO PD")
 
 _TRANSIT = "the charge stored in a clamp diode is left out"

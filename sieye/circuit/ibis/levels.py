@@ -21,21 +21,22 @@ def check_levels(study: Study, driver: IbisDriver) -> tuple[str, ...]:
     near_low, near_high = (buffer.rails[0] + share * buffer.supply for share in (0.05, 0.95))
     if buffer.pullup is None and -rest(near_low) < _WEAKEST_PULL:
         raise InputError(
-            f"{buffer.name} is an open drain, and nothing pulls it up. Set load.resistance, and load.voltage to the "
-            f"bus's supply (the model's is {buffer.rails[1]:g} V)."
+            f"{buffer.name} is an open drain, and nothing pulls it up. Set load.resistance, and "
+            f"load.voltage to the bus's supply (the model's is {buffer.rails[1]:g} V)."
         )
     if buffer.pulldown is None and rest(near_high) < _WEAKEST_PULL and not measured:
         raise InputError(
-            f"{buffer.name} is an open source, and nothing pulls it down. Set load.resistance, with load.voltage "
-            f"under the model's supply of {buffer.rails[1]:g} V."
+            f"{buffer.name} is an open source, and nothing pulls it down. Set load.resistance, with "
+            f"load.voltage under the model's supply of {buffer.rails[1]:g} V."
         )
     warnings = []
     for high, title, curve in ((True, "Pullup", buffer.pullup), (False, "Pulldown", buffer.pulldown)):
         level, slack = buffer.level(high, load), 0.02 * buffer.supply
         if curve and level is not None and not curve.known[0] - slack <= level <= curve.known[1] + slack:
             warnings.append(
-                f"{buffer.name}: the {'high' if high else 'low'} level, about {level:.3g} V, lies outside the "
-                f"[{title}] table ({curve.known[0]:g} to {curve.known[1]:g} V at the pin), which is extrapolated."
+                f"{buffer.name}: the {'high' if high else 'low'} level, about {level:.3g} V, lies outside "
+                f"the [{title}] table ({curve.known[0]:g} to {curve.known[1]:g} V at the pin), "
+                "which is extrapolated."
             )
     return tuple(warnings)
 

@@ -20,7 +20,7 @@ _POINTS_PER_LINE = 40
 def driver_subcircuit(buffer: Buffer, package: Package) -> Any:
     """The buffer behind its package. It needs `switching_cards`, and does not read its input."""
     part = SubCircuit(DRIVER, "a", "y")
-    part.X("switching", _SWITCHING, "up", "down")
+    part.X("switching", _SWITCHING, "up", "down", "die")
     stages = (("up", buffer.pullup), ("down", buffer.pulldown))
     _add_die(part, buffer, [f"v({node})*{_current(curve)}" for node, curve in stages if curve])
     _add_package(part, package, "y")
@@ -57,7 +57,8 @@ def switching_cards(
     A behavioural pwl() finds its segment by bisection and sets no breakpoints, unlike a PWL source. If the
     time step is too long to see an edge, `marked` adds a few breakpoints on each.
     """
-    lines = [f".subckt {_SWITCHING} up down"]
+    # From the rail Newton's method finds the DC state; from a saturated transistor it can fly off.
+    lines = [f".subckt {_SWITCHING} up down die", f".nodeset v(die)={output.buffer.rails[starts_high]:.6g}"]
     for node, weight in (("up", output.up), ("down", output.down)):
         times, values = weight.over(starts_high, edge_times, rising) if weight else (np.zeros(1), np.zeros(1))
         apart = _apart(times)
@@ -81,8 +82,8 @@ def switching_cards(
 def _marks(output: Output, rising: bool) -> Floats:
     """When each transistor is a little, half and nearly switched."""
     shapes = [weight.rise if rising else weight.fall for weight in (output.up, output.down) if weight]
-    times = [np.interp([0.02, 0.25, 0.5, 0.75, 0.95], shape.progress, shape.times) for shape in shapes]
-    quantum = output.edge_time / 4
+    times = [np.interp([0.02, 0.5, 0.9], shape.progress, shape.times) for shape in shapes]
+    quantum = output.edge_time / 2
     return np.asarray(np.unique(np.round(np.concatenate(times) / quantum)) * quantum)
 
 

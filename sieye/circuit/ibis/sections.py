@@ -13,6 +13,8 @@ from sieye.errors import InputError
 
 MAX_KEYWORDS = 500_000
 MAX_SECTION_LINES = 20_000
+MAX_SECTION_CHARACTERS = 2_000_000
+_LONGEST_NUMBER = 60
 
 _KEYWORD = re.compile(r"^([ \t\xa0]*)\[([^\[\]\n]{1,60})\]", re.MULTILINE)
 _FREE_TEXT = frozenset({"notes", "source", "disclaimer", "copyright"})
@@ -40,7 +42,7 @@ class Row:
         """`word` in SI units; NaN for NA."""
         if word.upper() in ("NA", "N/A"):
             return math.nan
-        if (match := _NUMBER.fullmatch(word)) is None:
+        if len(word) > _LONGEST_NUMBER or (match := _NUMBER.fullmatch(word)) is None:
             hint = " IBIS takes a decimal point, and spaces between columns." if "," in word else ""
             raise self.error(f'"{word[:40]}" is not a number.{hint}')
         digits, unit = match.groups()
@@ -108,8 +110,10 @@ class Section:
     @cached_property
     def rows(self) -> tuple[Row, ...]:
         """The lines that hold something, the rest of the keyword's own line first."""
-        if self.text.count("\n") > MAX_SECTION_LINES:
-            raise self.error(f"is longer than the limit of {MAX_SECTION_LINES:,} lines.")
+        if self.text.count("\n") > MAX_SECTION_LINES or len(self.text) > MAX_SECTION_CHARACTERS:
+            raise self.error(
+                f"is over the limit of {MAX_SECTION_LINES:,} lines or {MAX_SECTION_CHARACTERS:,} characters."
+            )
         lines = (line.partition(self.comment)[0].translate(_TYPOGRAPHY) for line in self.text.split("\n"))
         return tuple(
             Row(f"{self.file}, line {number}", tuple(words))
@@ -120,7 +124,7 @@ class Section:
     @property
     def body(self) -> tuple[Row, ...]:
         """The rows under the keyword's own line."""
-        return tuple(row for row in self.rows if row.place != self.place)
+        return self.rows[1:] if self.rows and self.rows[0].place == self.place else self.rows
 
     def named(self) -> dict[str, Row]:
         """The rows that begin with a name, by that name in lower case."""
@@ -135,11 +139,12 @@ class Section:
     def table(self, corner: int) -> tuple[Floats, Floats, bool]:
         """The first column and a corner's, without the NA rows, and whether typ had to stand in."""
         rows = [row for row in self.body if not row.words[0][0].isalpha()]
-        cells = np.array([[row.number(word) for word in row.columns(0, keys=1)] for row in rows]).reshape(
-            -1, 4
-        )
+        # An ideal diode does reach MA. A table that also has mA was not just written in capitals.
+        mega = "Meg" if re.search(r"\dmA", self.text) else "MA"
+        numbers = [row.number(word.replace("MA", mega)) for row in rows for word in row.columns(0, keys=1)]
+        cells = np.array(numbers).reshape(-1, 4)
         for column in (corner, 0):
-            known = np.isfinite(cells[:, column + 1])
+            known = np.isfinite(cells[:, 0] + cells[:, column + 1])
             if len(np.unique(cells[known, 0])) >= 2:
                 return cells[known, 0], cells[known, column + 1], column != corner
         raise self.error("needs at least two rows with a typical value.")

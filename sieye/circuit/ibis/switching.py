@@ -1,7 +1,7 @@
 """How far each transistor is switched on during an edge, solved from the V-t tables.
 
-At every moment the currents at the die balance: Ku·I_up(v) + Kd·I_down(v) + I_clamps(v) + C·dv/dt + i = 0, where
-i flows into the fixture. Two tables fix both weights. One table fixes one, and the other is 1 minus it.
+At every moment the currents at the die balance: Ku·I_up(v) + Kd·I_down(v) + I_clamps(v) + C·dv/dt + i = 0,
+where i flows into the fixture. Two tables fix both weights. One table fixes one, and the other is 1 minus it.
 """
 
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from sieye.circuit.ibis.buffer import Buffer
 from sieye.circuit.ibis.waveforms import Fixture, Waveform
 
 WEIGHT_RANGE = (-0.5, 1.5)
-"""Gate coupling takes a weight a little past 0 or 1. Much more is an artefact, and unstable in another load."""
+"""Gate coupling takes a weight a little past 0 or 1. Much more is an artefact, and can be unstable."""
 _GRID_POINTS = 1500
 
 
@@ -39,6 +39,7 @@ def is_informative(waveform: Waveform, buffer: Buffer) -> bool:
 
 def solve_edge(buffer: Buffer, waveforms: Sequence[Waveform]) -> Edge:
     """The weights for one direction, from its informative tables. They start and end at exactly 0 or 1."""
+    waveforms = [waveform.without_noise() for waveform in waveforms]
     times = _time_grid(waveforms)
     by_up, by_down, needed = [], [], []
     for waveform in waveforms:

@@ -1,9 +1,10 @@
 """A model's V-t tables and their fixtures, or straight ramps where it has none."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from sieye.arrays import Floats
 from sieye.circuit.ibis.buffer import Buffer
@@ -14,6 +15,7 @@ from sieye.errors import InputError
 from sieye.study.quantity import format_quantity
 
 MAX_WAVEFORMS = 100
+_SPIKES = 6
 _PARTS = ("c_fixture", "l_fixture", "r_dut", "l_dut", "c_dut")
 _VOLTAGES = ("v_fixture", "v_fixture_min", "v_fixture_max")
 
@@ -22,8 +24,8 @@ _VOLTAGES = ("v_fixture", "v_fixture_min", "v_fixture_max")
 class Fixture:
     """The load of a V-t table, in SI units.
 
-    From the die, `r_dut` and `l_dut` lead to the measured point, which has `c_dut`. From there `l_fixture` leads
-    to `c_fixture` and to the resistor, which goes to `voltage`.
+    From the die, `r_dut` and `l_dut` lead to the measured point, which has `c_dut`. From there `l_fixture`
+    leads to `c_fixture` and to the resistor, which goes to `voltage`.
     """
 
     resistance: float
@@ -63,6 +65,21 @@ class Waveform:
     @property
     def title(self) -> str:
         return f"{'Rising' if self.rising else 'Falling'} into {self.fixture}"
+
+    @property
+    def is_noisy(self) -> bool:
+        """Whether it has many spikes, as a solver that rang leaves them. Real ringing spans several rows."""
+        steps = np.diff(self.volts)
+        large = np.abs(steps) > 0.25 * abs(self.volts[-1] - self.volts[0])
+        return bool((large[:-1] & large[1:] & (steps[:-1] * steps[1:] < 0)).sum() >= _SPIKES)
+
+    def without_noise(self) -> "Waveform":
+        """A noisy table through a running median, which leaves an edge as it is."""
+        if not self.is_noisy:
+            return self
+        times = np.linspace(self.times[0], self.times[-1], 2001)
+        volts = median_filter(np.interp(times, self.times, self.volts), size=201, mode="nearest")
+        return replace(self, times=times, volts=volts)
 
 
 def read_waveforms(model: Group, corner: int) -> list[Waveform]:
@@ -107,7 +124,7 @@ def ramp_waveform(model: Group, buffer: Buffer, corner: int, rising: bool) -> Wa
     if ohms <= 0:
         raise rows["r_load"].error("R_load must be greater than zero.")
     # The load goes to the rail that the working transistor pulls away from.
-    to_supply = not buffer.kind.pulls_up or (buffer.kind.pulls_down and not rising)
+    to_supply = buffer.pullup is None or (buffer.pulldown is not None and not rising)
     fixture = Fixture(50.0 if math.isnan(ohms) else ohms, buffer.rails[to_supply])
     start, end = fixture.level(buffer, not rising), fixture.level(buffer, rising)
     if (end - start) * (1 if rising else -1) < 1e-4 * buffer.supply:

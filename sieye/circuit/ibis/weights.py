@@ -36,16 +36,18 @@ class Transition:
         return float(self.times[np.flatnonzero(np.abs(self.values - self.values[-1]) > 0.02)[-1] + 1])
 
 
-def tidy_transition(times: Floats, values: Floats, blur: float) -> Transition:
-    """A solved weight with few corners, averaged over `blur` s so that no time step can miss a spike."""
+def tidy_transition(times: Floats, values: Floats, blur: float, floor: float) -> Transition:
+    """A solved weight with few corners, averaged over `blur` s so that no time step can miss a spike.
+
+    `floor` is the error allowed while the transistor is off.
+    """
     lead = np.linspace(0, 2 * blur, 9)[1:]
     times = np.r_[times[0] - lead[::-1], times, times[-1] + lead]
     values = np.pad(values, len(lead), mode="edge")
     ends = values[[0, -1]]
     for _ in range(2):
         values = _moving_mean(times, values, blur)
-    # Into a light load, even a thousandth of a transistor that should be off shows.
-    tolerance = 3e-4 + 3e-3 * np.abs(values)
+    tolerance = floor + 3e-3 * np.abs(values)
     first = max(int(np.flatnonzero(np.abs(values - ends[0]) > tolerance)[0]) - 1, 0)
     last = int(np.flatnonzero(np.abs(values - ends[1]) > tolerance)[-1]) + 1
     times, values, tolerance = (array[first : last + 1] for array in (times, values, tolerance))
@@ -79,9 +81,9 @@ class Weight:
     def over(self, starts_high: bool, edge_times: Floats, rising: Flags) -> tuple[Floats, Floats]:
         """The corners of the weight, in s from 0, for alternating edges.
 
-        Edges that overlap add up, as charge on a gate would, within fully off and fully on. The ripple of an edge
-        counts only as far as the one before has finished and the one after has not begun. So the weight is
-        continuous in time and in every edge's time, and an edge changes nothing before it.
+        Edges that overlap add up, as charge on a gate would, within fully off and fully on. An edge's
+        ripple counts only as far as the one before has finished and the one after has not begun. So the
+        weight is continuous in time and in every edge's time, and an edge changes nothing before it.
         """
         start = (self.fall if starts_high else self.rise).values[0]
         edges = [(time, self.rise if up else self.fall) for time, up in zip(edge_times, rising, strict=True)]
