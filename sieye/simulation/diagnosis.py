@@ -9,8 +9,8 @@ from sieye.simulation.deck import Settings
 _RESCUES = (
     "",
     "method=gear",
-    "method=gear itl1=500 itl4=100 abstol=1e-10 gmin=1e-10",
-    "method=gear cshunt=1e-15",
+    "method=gear itl1=500 itl4=100 abstol=1e-8 gmin=1e-10",
+    "method=gear abstol=1e-8 cshunt=1e-15",
 )
 _TRIED = "also with Gear's method and looser tolerances"
 # A user's part comes first in the link. Each of its names ends in a number that no other has.
@@ -85,7 +85,7 @@ def _failure(link: Block, log: str) -> str:
 def _place(link: Block, printed: str) -> str:
     """Such as " at the node out, near link.cir, line 7 (r1)"."""
     printed = printed.partition("-instance")[2] or printed
-    if PROBE_NODE in printed or INPUT_NODE in printed:
+    if PROBE_NODE in printed or INPUT_NODE in printed or "vsieye" in printed:
         return f" at the {'probe' if PROBE_NODE in printed else 'input'}"
     if (card := users_card(link, printed)) is None:
         return ""

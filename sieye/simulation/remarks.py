@@ -35,11 +35,9 @@ def remarks_on(simulator: Simulator) -> tuple[tuple[str, ...], tuple[str, ...]]:
 def _describe_settings(link: Block, needed: list[str]) -> str:
     names = " and ".join(name for sign, name in _MODES.items() if sign in link.dialect)
     mode = f"its {names} mode (ngbehavior={link.dialect})" if names else "no compatibility mode"
-    own = [card.text.split()[1] for card in link.cards if card.origin and card.text.startswith(".options")]
-    text = f"ngspice ran with {mode}" + (f" and the netlist's options {' '.join(own)}." if own else ".")
-    return f"{text} It needed " + (
-        f"{' '.join(needed)} to converge." if needed else "no convergence options."
-    )
+    own = [word for card in link.cards if card.text.startswith(".options") for word in card.text.split()[1:]]
+    text = f"ngspice ran with {mode}" + (f" and the options {' '.join(own)}." if own else ".")
+    return text + (f" It needed {' '.join(needed)} to converge." if needed else "")
 
 
 def _model_warnings(simulator: Simulator) -> list[str]:

@@ -15,6 +15,8 @@ from sieye.study.study import Study
 
 _NAME = "sieye_user"
 _MOST_REMARKS = 12
+# At ngspice's own 1 pA, rounding noise in a large transistor's current can hold the step under a picosecond.
+_USUAL_OPTIONS = {"abstol": Card(".options abstol=1e-09")}
 _BITS_WITH_HISTORY = 40
 """The longest run worth making with a line whose cost grows with the square of the run."""
 
@@ -33,7 +35,7 @@ def spice_block(study: Study) -> Block:
     opening, closing = Card(f".subckt {_NAME} {INPUT_PORT} {OUTPUT_PORT}"), Card(".ends")
     return Block(
         name=_NAME,
-        cards=(*flat.options.values(), *flat.models, opening, *flat.elements, closing),
+        cards=(*(_USUAL_OPTIONS | flat.options).values(), *flat.models, opening, *flat.elements, closing),
         dialect=dialect,
         users_nodes=flat.users_nodes(),
         longest_step=step,

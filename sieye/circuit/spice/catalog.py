@@ -13,7 +13,7 @@ from sieye.circuit.spice.library import TOP_LEVEL, Definition, Library, read_lib
 from sieye.circuit.spice.pins import guess_roles, role_by_name
 from sieye.circuit.spice.reach import Reach
 from sieye.circuit.spice.scope import Formula, Scope, Tally
-from sieye.circuit.spice.top_level import top_nodes, without_title
+from sieye.circuit.spice.top_level import driven_nodes, top_nodes, without_title
 from sieye.errors import InputError
 from sieye.study.files import SourceFile, find_among
 from sieye.study.includes import included_files
@@ -79,7 +79,12 @@ def offered_pins(definition: Definition) -> list[str]:
     if definition.header is not None:
         return definition.pins
     nodes = top_nodes(definition)
-    named = [node for node in nodes if role_by_name(node)]
+    driven = driven_nodes(definition)
+    named = [
+        node
+        for node in nodes
+        if (role := role_by_name(node)) and (role in ("input", "output") or node not in driven)
+    ]
     return named if {"input", "output"} <= set(map(role_by_name, named)) else nodes
 
 

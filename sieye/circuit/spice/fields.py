@@ -134,7 +134,7 @@ def split_fields(text: str) -> list[str]:
         elif word in _CLOSING:
             awaited.append(_CLOSING[word])
         elif word in (")", "}"):
-            raise CardError(f'"{word}" closes nothing.' if not awaited else f'"{awaited[-1]}" is missing.')
+            raise CardError(f'the "{word}" in "{shown(text[start : piece.end()][-40:])}" closes nothing.')
     if awaited:
         raise CardError(f'the closing "{awaited[-1]}" is missing.')
     return fields if start is None else [*fields, text[start:]]

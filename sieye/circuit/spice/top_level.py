@@ -41,6 +41,14 @@ def top_nodes(top: Definition) -> list[str]:
     return [node for node in dict.fromkeys(nodes) if node not in GROUND_NAMES]
 
 
+def driven_nodes(top: Definition) -> set[str]:
+    """The nodes that the top level sets itself: by a voltage source, or as a gate's output."""
+    lines = [(line.keyword[0], nodes_of(line)) for line in without_title(top.elements)]
+    bulks = {node for letter, nodes in lines if letter == "m" for node in nodes[3:]}
+    drains = {node for letter, nodes in lines if letter == "m" for node in nodes[:1]}
+    return (drains - bulks) | {node for letter, nodes in lines if letter == "v" for node in nodes[:1]}
+
+
 def circuit_lines(top: Instance, elements: Sequence[Line], roles: Mapping[str, Role]) -> list[Line]:
     """The top level as the circuit, less the sources whose place the study's input and supplies take."""
     kept = []
