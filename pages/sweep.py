@@ -24,10 +24,11 @@ from sieye.export.sweep import (
     verdicts,
 )
 from sieye.eye.figures import FIGURES
+from sieye.sweep.axes import fixed_part
 from sieye.sweep.result import Goal, Sweep, axes_of, describe, places_of, point_count
 from sieye.sweep.running import sweep_axes
 
-USUAL_BITS = 4000
+USUAL_BITS = 3000
 """What a point is expected to simulate."""
 MOST_MESSAGES = 6
 NEEDS = {"vih_margin": "VIH", "vil_margin": "VIL", "valid_width": "VIL and VIH", "mask_margin": "a mask"}
@@ -89,6 +90,7 @@ def offer_exports(sweep: Sweep, goal: Goal) -> None:
         "Picture (SVG)": (f"{stem}.svg", lambda: to_svg(sweep_picture(sweep, goal, names))),
         "Figures (CSV)": (f"{stem}.csv", lambda: to_csv(sweep_rows(sweep, [goal.ber]))),
         "Result (JSON)": (f"{stem}.json", lambda: to_json(describe(sweep, (goal.ber,)))),
+        "Study (TOML)": (f"{file_stem(sweep.study)}.toml", current_study().to_toml),
     }
     export_menu(files, key="sweep")
 
@@ -101,7 +103,7 @@ def main() -> None:
     bers = tuple(dict.fromkeys([*map(float, BERS), goal.ber]))
     job = run_job(
         "sweep",
-        (study.digest, study.name, tuple(file.name for file in study.files), axes, bers),
+        (fixed_part(study, axes), axes, bers),
         lambda work, publish: sweep_axes(study, axes, bers, work, publish),
         bits=USUAL_BITS * point_count(axes),
         button=f"Run {point_count(axes):,} points",

@@ -19,6 +19,8 @@ need_python_packages() {
     say "Installing the Python packages of $1 into .venv. The first time takes a minute or two."
     { pip_install -r "$root/$1" && pip_install --no-deps -e "$root"; } ||
         fail "pip failed; its reason is above. Run this script again when that is mended."
+    # pip compiles every package but this one, and Python may be told never to.
+    "$venv/bin/python" -m compileall -q "$root/sieye" || true
     echo "$wanted" >"$stamp"
 }
 

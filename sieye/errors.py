@@ -13,5 +13,9 @@ class SimulationError(SieyeError):
     """ngspice is missing or failed, or the link cannot be modelled."""
 
 
+class ClusterError(SimulationError):
+    """The cluster cannot take any run, so a sweep need not try its other points."""
+
+
 class Cancelled(SieyeError):
     """The work was stopped on request."""

@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
-import altair as alt
 import numpy as np
 
-from sieye.charts.theme import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, TEAL
+from sieye.charts.theme import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SCREEN, TEAL
 from sieye.eye.figures import FIGURES
 from sieye.study.quantity import ANY_UNIT, format_quantity
 from sieye.sweep.axes import Axis
-from sieye.sweep.result import Goal, Sweep, axes_of, labels_of, places_of
+from sieye.sweep.result import Goal, Sweep, axes_of, labels_of, places_of, stretches_of
 
 PICKED = "picked"
 """The name of the selection that a click makes. Its field `id` is the point's places, joined by commas."""
@@ -20,8 +20,19 @@ Spec = dict[str, Any]
 _COLOURS = {"height": BLUE, "width": TEAL}
 _MOST_LABELLED_TICKS = 14
 _MOST_LABELLED_CELLS = (10, 12)
+_LEAST_COLOUR_SPAN = 0.1
 _CROSS = "M-1,-1L1,1M-1,1L1,-1"
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Vega-Lite, for a file. Altair would take seconds to check a gallery against its schema."""
+
+    spec: Spec
+
+    def to_dict(self) -> Spec:
+        return dict(self.spec)
 
 
 def figure_spec(
@@ -45,11 +56,10 @@ def figure_spec(
     return spec | {"title": title, "layer": [*layers, target], "width": 400, "height": 290}
 
 
-def sweep_picture(sweep: Sweep, goal: Goal, names: Mapping[str, str] | None = None) -> alt.HConcatChart:
+def sweep_picture(sweep: Sweep, goal: Goal, names: Mapping[str, str] | None = None) -> Drawing:
     """Height and width side by side, for a file."""
     both = [figure_spec(sweep, name, goal, names) for name in ("height", "width")]
-    spec = {"hconcat": both, "resolve": {"scale": {"color": "independent"}}}
-    return alt.HConcatChart.from_dict(spec, validate=False)
+    return Drawing({"hconcat": both, "resolve": {"scale": {"color": "independent"}}})
 
 
 def _rows(sweep: Sweep, name: str, goal: Goal) -> list[Spec]:
@@ -95,9 +105,10 @@ def _curve(sweep: Sweep, name: str, goal: Goal, rows: list[Spec], titles: list[s
     bars = [
         row | {"low": max(row["value"] - row["error"], 0), "high": row["value"] + row["error"]}
         for row in drawn
+        if row["error"]
     ]
-    y = {"field": "value", "type": "quantitative", "title": None, "axis": {"format": "~g", "tickCount": 6}}
-    stretches = goal.ranges(sweep) if goal.has_limits else []
+    y = {"field": "value", "type": "quantitative", "title": None, "axis": {"format": ".4~r", "tickCount": 6}}
+    stretches = stretches_of(sweep, goal.meeting(sweep)) if goal.has_limits else []
     bands = [{"x": positions[each[0]], "x2": positions[each[-1]]} for each in stretches]
     least = {"height": goal.height, "width": goal.width}.get(name)
     # A margin's limit is zero.
@@ -121,7 +132,9 @@ def _curve(sweep: Sweep, name: str, goal: Goal, rows: list[Spec], titles: list[s
             [row for row in drawn if row["unsure"]], dot | {"color": ORANGE, "shape": "triangle-up"}, x=x, y=y
         ),
         _layer(best, dot | {"size": 260, "color": GREEN, "strokeWidth": 2}, x=x, y=y),
-        _layer(best, {"type": "text", "text": "best", "dy": 20, "color": GREEN, "fontWeight": 600}, x=x, y=y),
+        _layer(
+            best, {"type": "text", "text": "best eye", "dy": 20, "color": GREEN, "fontWeight": 600}, x=x, y=y
+        ),
         _layer(failed, dot | {"shape": _CROSS, "color": RED, "size": 90}, x=x, y=floor),
         _layer(failed, {"type": "text", "text": "failed", "dy": -14, "color": RED}, x=x, y=floor),
     ]
@@ -172,8 +185,11 @@ def _map(sweep: Sweep, name: str, goal: Goal, rows: list[Spec], titles: list[str
     place = {"x": _named(across, "first", titles[0]), "y": _named(up, "last", titles[1], upwards=True)}
     drawn = [row for row in rows if row["value"] is not None]
     values = [row["value"] for row in drawn] or [0.0]
+    # Differences within the estimate's own error must not fill the whole range of colours.
+    highest = max(values)
+    lowest = min(*values, highest - _LEAST_COLOUR_SPAN * (abs(highest) or 1.0))
     # Dark text on the light half of the colours, and light text on the dark half.
-    middle = min(values) + 0.6 * (max(values) - min(values))
+    middle = lowest + 0.6 * (highest - lowest)
     drawn = [
         row
         | {"text": f"{row['value']:.3g}" + "?" * row["unsure"]}
@@ -184,20 +200,24 @@ def _map(sweep: Sweep, name: str, goal: Goal, rows: list[Spec], titles: list[str
         "field": "value",
         "type": "quantitative",
         "title": None,
-        "scale": {"scheme": "viridis", "zero": False},
-        "legend": {"gradientThickness": 8, "format": "~g", "orient": "right"},
+        "scale": {"scheme": "viridis", "domain": [lowest, highest]},
+        "legend": {"gradientThickness": 8, "format": ".3~r", "orient": "right"},
     }
     has_room = all(
         len(axis.values) <= most for axis, most in zip((across, up), _MOST_LABELLED_CELLS, strict=True)
     )
-    short = [row for row in drawn if goal.has_limits and not row["meets"]]
+    is_margin = "margin" in name
+    short = [row for row in drawn if goal.has_limits and not row["meets"] and not is_margin]
+    negative = [row for row in drawn if is_margin and row["value"] < 0]
     failed, best = ([row for row in rows if row[state]] for state in ("failed", "best"))
     ink = {"field": "ink", "type": "nominal", "scale": None}
     layers = [
         _layer(drawn, {"type": "rect"}, **place, color=colour),
         _layer(short, {"type": "rect", "fill": GREY, "opacity": 0.85}, **place),
+        _layer(negative, {"type": "rect", "fill": RED}, **place),
         _layer(drawn * has_room, {"type": "text", "fontSize": 11}, **place, text={"field": "text"}, fill=ink),
         _layer(failed, {"type": "point", "shape": _CROSS, "color": RED, "size": 90, "opacity": 1}, **place),
-        _layer(best, {"type": "rect", "filled": False, "stroke": ORANGE, "strokeWidth": 3}, **place),
+        _layer(best, {"type": "rect", "filled": False, "stroke": SCREEN, "strokeWidth": 6}, **place),
+        _layer(best, {"type": "rect", "filled": False, "stroke": "#ffffff", "strokeWidth": 2}, **place),
     ]
     return {"layer": layers}, _layer(rows, {"type": "rect", "fill": GREY, "opacity": 0.001}, **place)

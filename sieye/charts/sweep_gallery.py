@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-import altair as alt
 import numpy as np
 
 from sieye.arrays import Floats
 from sieye.charts.eye import CHOSEN, MASK_CLEAR, MASK_HIT, PINNED
 from sieye.charts.eye_marks import Marks
 from sieye.charts.eye_picture import density_url
+from sieye.charts.sweep import Drawing
 from sieye.charts.theme import SCREEN
 from sieye.sweep.reading import Reading
 from sieye.sweep.result import Goal, Sweep, labels_of, reading_of
@@ -61,7 +61,7 @@ def thumbnail_spec(
     }
 
 
-def gallery_picture(sweep: Sweep, goal: Goal) -> alt.ConcatChart:
+def gallery_picture(sweep: Sweep, goal: Goal) -> Drawing:
     """For a file: every eye, or an even choice of them that includes the best."""
     pictured = [point for point in sweep.points if reading_of(point)]
     chosen = {pictured[round(place)] for place in np.linspace(0, len(pictured) - 1, MOST_PICTURED - 1)}
@@ -78,7 +78,7 @@ def gallery_picture(sweep: Sweep, goal: Goal) -> alt.ConcatChart:
         if (point in chosen or point is best or len(pictured) <= MOST_PICTURED)
         and (reading := reading_of(point))
     ]
-    return alt.ConcatChart.from_dict({"concat": thumbnails, "columns": 4}, validate=False)
+    return Drawing({"concat": thumbnails, "columns": 4})
 
 
 def _axis(field: str, unit: str, domain: tuple[float, float], ticks: int) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
+from sieye.charts.sweep import sweep_picture
 from sieye.cli import options
 from sieye.cli.main import FAILED
 from sieye.cli.output import print_json, print_table, print_warnings, say, tell
@@ -120,7 +121,5 @@ def _content(kind: str, path: Path, sweep: Sweep, goals: Sequence[Goal]) -> byte
         return to_csv(sweep_rows(sweep, sweep.bers))
     if kind == "report":
         return sweep_report(sweep, goals)
-    from sieye.charts.sweep import sweep_picture  # Altair loads only for pictures
-
     chart = sweep_picture(sweep, goals[0])
     return to_png(chart) if path.suffix.lower() == ".png" else to_svg(chart)

@@ -15,6 +15,7 @@ from sieye.sweep.result import Goal, read_least
 
 _USUAL_COUNTS = (9, 3)
 """Of the values that the first and the second key begin with."""
+_WIDTHS = (1.25, 2.1, 0.9, 0.9)
 _LIKELIEST = ("load.resistance", "load.pullup_resistance", "parameters.", "driver.series_resistance")
 _VALUES_HELP = (
     "A list, such as 20, 50, 0.2k. Or a range: 10..100/10 is ten values in equal steps, and 10..1k/9log is "
@@ -28,7 +29,7 @@ def choose_sweep(study: Study) -> tuple[tuple[Axis, ...], Goal]:
     _forget_keys_that_went(keys)
     labels = {key: whole_label(key) for key in keys}
     usual = next((key for start in _LIKELIEST for key in keys if key.startswith(start)), keys[0])
-    upper, lower = (st.columns([1.25, 2.2, 0.8, 0.8]), st.columns([1.25, 2.2, 1.66]))
+    upper, lower = st.columns(_WIDTHS), st.columns(_WIDTHS)
     with upper[0]:
         first = view_choice("Vary", "vary", labels, usual)
     if visit().view.get("vary2") == first:
@@ -45,7 +46,9 @@ def choose_sweep(study: Study) -> tuple[tuple[Axis, ...], Goal]:
     for figure, unit, column in (("height", "V", upper[2]), ("width", "UI", upper[3])):
         with column:
             parse = partial(read_least, study, figure)
-            least[figure] = view_text(f"Least {figure}", f"least_{figure}", "", parse, placeholder=unit)
+            least[figure] = view_text(
+                f"Least {figure} ({unit})", f"least_{figure}", "", parse, placeholder="any"
+            )
     with lower[2]:
         ber = choose_ber()
     return read_axes(study, vary), Goal(ber, **least)

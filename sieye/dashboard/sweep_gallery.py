@@ -18,7 +18,9 @@ from sieye.sweep.result import Goal, Sweep, SweepPoint, axes_of, labels_of, plac
 
 COLUMNS = 4
 MOST_SHOWN = 12
-_BADGES = {"best": "green", "closed": "gray", "too small": "gray", "failed": "red", "mask hit": "red"}
+_BADGES = {"best": "green", "closed": "gray", "too small": "gray"} | dict.fromkeys(
+    ("failed", "mask hit", "misses VIH", "misses VIL"), "red"
+)
 
 
 def study_at(sweep: Sweep, point: SweepPoint) -> Study:
@@ -43,19 +45,18 @@ def show_gallery(sweep: Sweep, goal: Goal) -> None:
             st.button("Unpin", on_click=pin, args=(None,))
     if other is not None and (eye := estimate("pinned", other, "mer").result) is not None:
         outlines = eye.contours(goal.ber)
-    volts, best, good = sweep_volts(sweep, outlines), goal.best(sweep), set(goal.meeting(sweep))
+    volts, remarks = sweep_volts(sweep, outlines), remarks_on(sweep, goal)
     shown = _chosen_page(sweep)
     for start in range(0, len(shown), COLUMNS):
         for point, column in zip(shown[start : start + COLUMNS], st.columns(COLUMNS), strict=False):
             name = "-".join(map(str, places_of(point)))
             with column, st.container(border=True, gap="xxsmall", height="stretch", key=f"point-{name}"):
-                remarks = remarks_on(point, goal, is_best=point is best, meets=point in good)
-                badges = (f":{_BADGES.get(remark, 'orange')}-badge[{remark}]" for remark in remarks)
+                badges = (f":{_BADGES.get(remark, 'orange')}-badge[{remark}]" for remark in remarks[point])
                 st.markdown(f"**{plain(', '.join(labels_of(sweep, point)))}** {' '.join(badges)}")
                 if (reading := reading_of(point)) is None:
                     show_error(point.error)
                     continue
-                spec = thumbnail_spec(reading, goal.ber, volts, outlines) | {"height": 170}
+                spec = thumbnail_spec(reading, goal.ber, volts, outlines) | {"height": 190}
                 st.vega_lite_chart(spec, width="stretch", key=f"thumbnail-{name}")
                 _show_footer(sweep, point, goal, name)
 

@@ -4,11 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from sieye.charts.sweep import sweep_picture
 from sieye.export.report import Table, html_report
 from sieye.eye.figures import FIGURES, Opening
 from sieye.eye.rates import at_ber, format_ber
 from sieye.study.quantity import format_quantity
-from sieye.sweep.result import Goal, Sweep, SweepPoint, axes_of, labels_of
+from sieye.sweep.result import Goal, Sweep, SweepPoint, axes_of, labels_of, stretches_of
 
 MARGINS = (
     "vih_margin",
@@ -19,6 +20,7 @@ MARGINS = (
     "ringback_high",
     "ringback_low",
 )
+_SHORTFALLS = {"mask_margin": "mask hit", "vih_margin": "misses VIH", "vil_margin": "misses VIL"}
 _MOST_NAMED = 4
 
 
@@ -56,12 +58,12 @@ def sweep_table(sweep: Sweep, goal: Goal, names: Mapping[str, str] | None = None
         value, unit = getattr(opening, name, None), FIGURES[name].unit
         return "-" if value is None else f"{value if unit else 100 * value:z.{decimals[unit]}f}"
 
-    best, good = goal.best(sweep), set(goal.meeting(sweep))
+    remarks = remarks_on(sweep, goal)
     rows = [
         [
             *labels_of(sweep, point),
             *(cell(point.at(goal.ber), name) for name in shown),
-            ", ".join(remarks_on(point, goal, is_best=point is best, meets=point in good)),
+            ", ".join(remarks[point]),
         ]
         for point in sweep.points
     ]
@@ -70,43 +72,57 @@ def sweep_table(sweep: Sweep, goal: Goal, names: Mapping[str, str] | None = None
     return Table(f"The eye {at_ber(goal.ber)}", header, rows)
 
 
-def remarks_on(point: SweepPoint, goal: Goal, *, is_best: bool, meets: bool) -> list[str]:
-    if (opening := point.at(goal.ber)) is None:
-        return ["failed"]
-    holds = {
-        "best": is_best,
-        "closed": opening.height == 0,
-        "too small": opening.height > 0 and not meets,
-        "mask hit": (opening.mask_margin or 0) < 0,
-        "tolerance missed": opening.converged is False,
-        "see warning": opening.converged is not False and bool(_warnings_at(point, [goal.ber])),
-    }
-    return [remark for remark, is_so in holds.items() if is_so]
+def remarks_on(sweep: Sweep, goal: Goal) -> dict[SweepPoint, list[str]]:
+    """A few words on each point. A warning that all points share singles none out."""
+    best, good = goal.best(sweep), set(goal.meeting(sweep))
+    warnings = {point: set(_warnings_at(point, [goal.ber])) for point in sweep.points if not point.error}
+    common = set.intersection(*warnings.values()) if warnings else set()
+
+    def remarks(point: SweepPoint) -> list[str]:
+        if (opening := point.at(goal.ber)) is None:
+            return ["failed"]
+        holds = {
+            "best": point is best,
+            "closed": opening.height == 0,
+            "too small": opening.height > 0 and point not in good,
+            **{remark: (getattr(opening, name) or 0) < 0 for name, remark in _SHORTFALLS.items()},
+            "tolerance missed": opening.converged is False,
+            "see warning": opening.converged is not False and warnings[point] != common,
+        }
+        return [remark for remark, is_so in holds.items() if is_so]
+
+    return {point: remarks(point) for point in sweep.points}
 
 
 def verdicts(sweep: Sweep, goal: Goal) -> list[str]:
-    """The best point, and the values that meet the goal, in sentences."""
+    """The best point, the values that meet the goal and those that clear the mask, in sentences."""
+    least = ((goal.height, format_quantity(goal.height, "V")), (goal.width, f"{goal.width:g} UI"))
+    limits, where = " and ".join(text for value, text in least if value), at_ber(goal.ber)
     best = goal.best(sweep)
-    least = [format_quantity(goal.height, "V")] * (goal.height > 0) + [f"{goal.width:g} UI"] * (
-        goal.width > 0
-    )
-    limits = " and ".join(least)
     if best is None or (opening := best.at(goal.ber)) is None:
-        return [
-            f"No point reaches {limits} {at_ber(goal.ber)}."
-            if least
-            else f"No eye is open {at_ber(goal.ber)}."
-        ]
+        return [f"No point reaches {limits} {where}." if limits else f"No eye is open {where}."]
     size = f"{format_quantity(opening.height, 'V', 3)} by {opening.width:.3f} UI"
-    sentences = [f"Best {at_ber(goal.ber)}: {', '.join(labels_of(sweep, best))}, with an eye of {size}."]
-    if least and len(axes := axes_of(sweep)) == 1:
-        ends = (
-            dict.fromkeys((axes[0].labels[each[0]], axes[0].labels[each[-1]])) for each in goal.ranges(sweep)
-        )
-        sentences.append(f"At least {limits}: {'; '.join(' to '.join(pair) for pair in ends)}.")
-    elif least:
-        sentences.append(f"At least {limits}: {len(goal.meeting(sweep))} of {len(sweep.points)} points.")
+    if caveats := [remark for remark in remarks_on(sweep, goal)[best] if remark != "best"]:
+        size += f" ({', '.join(caveats)})"
+    sentences = [f"Best {where}: {', '.join(labels_of(sweep, best))}, with an eye of {size}."]
+    if limits:
+        sentences.append(f"At least {limits}: {_extent_of(sweep, goal.meeting(sweep))}.")
+    if opening.mask_margin is not None:
+        margins = {point: getattr(point.at(goal.ber), "mask_margin", None) for point in sweep.points}
+        clear = [point for point, margin in margins.items() if margin is not None and margin >= 0]
+        sentences.append(f"Clear of the mask: {_extent_of(sweep, clear)}.")
     return sentences
+
+
+def _extent_of(sweep: Sweep, points: Sequence[SweepPoint]) -> str:
+    axes = axes_of(sweep)
+    if len(axes) > 1 or not points:
+        return f"{len(points) or 'none'} of {len(sweep.points)} points"
+    labels = axes[0].labels
+    if not axes[0].is_numeric:
+        return ", ".join(labels_of(sweep, point)[0] for point in points)
+    ends = (dict.fromkeys((labels[places[0]], labels[places[-1]])) for places in stretches_of(sweep, points))
+    return "; ".join(" to ".join(pair) for pair in ends)
 
 
 def failures_of(sweep: Sweep) -> list[str]:
@@ -117,8 +133,8 @@ def failures_of(sweep: Sweep) -> list[str]:
 
 def sweep_warnings(sweep: Sweep, bers: Sequence[float]) -> list[str]:
     """Each warning once, with the points that it concerns."""
-    warnings = {point: _warnings_at(point, bers) for point in sweep.points}
-    return [f"At {where}: {text}" for text, where in _gathered(sweep, warnings).items()]
+    warnings = {point: _warnings_at(point, bers) for point in sweep.points if not point.error}
+    return [f"At {where}: {text}" for text, where in _gathered(sweep, warnings, "every point").items()]
 
 
 def describe_sweep_cost(sweep: Sweep) -> str:
@@ -130,9 +146,7 @@ def describe_sweep_cost(sweep: Sweep) -> str:
 
 def sweep_report(sweep: Sweep, goals: Sequence[Goal], names: Mapping[str, str] | None = None) -> str:
     """The HTML report, with a table for each goal and pictures for the first."""
-    # Altair loads only for pictures.
-    from sieye.charts.sweep import sweep_picture
-    from sieye.charts.sweep_gallery import gallery_picture
+    from sieye.charts.sweep_gallery import gallery_picture  # Altair loads only for pictures
 
     first = goals[0]
     return html_report(
@@ -153,16 +167,18 @@ def _warnings_at(point: SweepPoint, bers: Sequence[float]) -> list[str]:
     return list(dict.fromkeys([*point.warnings, *own]))
 
 
-def _gathered(sweep: Sweep, texts: Mapping[SweepPoint, Sequence[str]]) -> dict[str, str]:
-    """For each text, a few words on where it holds."""
+def _gathered(
+    sweep: Sweep, texts: Mapping[SweepPoint, Sequence[str]], everywhere: str = ""
+) -> dict[str, str]:
+    """For each text, a few words on where it holds: `everywhere`, if that is at all of these points."""
     places: dict[str, list[str]] = {}
     for point, own in texts.items():
         for text in own:
             places.setdefault(text, []).append(", ".join(labels_of(sweep, point)))
 
     def words(labels: list[str]) -> str:
-        if 1 < len(labels) == len(sweep.points):
-            return "every point"
+        if 1 < len(labels) == len(texts) and everywhere:
+            return everywhere
         more = len(labels) - _MOST_NAMED
         return "; ".join(labels[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 

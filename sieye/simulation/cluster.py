@@ -8,7 +8,7 @@ from typing import Any
 
 import joblib
 
-from sieye.errors import Cancelled, InputError, SieyeError, SimulationError
+from sieye.errors import Cancelled, ClusterError, InputError, SieyeError, SimulationError
 from sieye.simulation import ngspice
 from sieye.simulation.budget import Budget
 from sieye.simulation.deck import Run
@@ -52,7 +52,7 @@ class Cluster:
                 f"{address[:80]!r} is not a scheduler's address, such as tcp://host:8786 ({error})."
             ) from None
         except (OSError, RuntimeError) as error:
-            raise SimulationError(f"No Dask scheduler answers at {address[:80]}: {error}") from None
+            raise ClusterError(f"No Dask scheduler answers at {address[:80]}: {error}") from None
 
     @property
     def is_open(self) -> bool:
@@ -105,12 +105,12 @@ class Cluster:
         if time.monotonic() - self._counted > _CENSUS_SECONDS:
             self.count_threads()
         if time.monotonic() - self._last_worker > WORKERLESS_SECONDS:
-            raise SimulationError(f"The scheduler at {self.address} has no workers. {_NEEDS}")
+            raise ClusterError(f"The scheduler at {self.address} has no workers. {_NEEDS}")
 
     def count_threads(self) -> int:
-        """Those of all workers together. Raises SimulationError if the scheduler has gone."""
+        """Those of all workers together. Raises ClusterError if the scheduler has gone."""
         self._counted = time.monotonic()
-        lost = SimulationError(f"The connection to the Dask scheduler at {self.address} was lost.")
+        lost = ClusterError(f"The connection to the Dask scheduler at {self.address} was lost.")
         if not self.is_open:
             raise lost
         try:

@@ -15,9 +15,9 @@ import numpy as np
 
 from sieye.arrays import Floats
 from sieye.circuit.block import PROBE_NODE
-from sieye.errors import SimulationError
+from sieye.errors import InputError, SimulationError
 from sieye.simulation.deck import Run, Settings
-from sieye.simulation.process import run_process
+from sieye.simulation.process import MAX_OUTPUT_BYTES, run_process
 
 _INSTALL_COMMANDS = {
     "apt-get": "sudo apt-get install ngspice",
@@ -27,6 +27,8 @@ _INSTALL_COMMANDS = {
     "apk": "sudo apk add ngspice",
     "brew": "brew install ngspice",
 }
+MAX_STEPS_PER_RUN = MAX_OUTPUT_BYTES // 16
+"""Each step puts out a time and a voltage."""
 _VERSION_SECONDS = 20
 _MOST_VOLTS = 1e30
 
@@ -58,6 +60,11 @@ def version() -> str:
 
 def execute(run: Run, stopped: Callable[[], bool] = lambda: False) -> Outcome:
     """Try the run's settings in turn. Raises SimulationError if ngspice hangs, or crashes without a word."""
+    if run.bits * run.steps_per_bit > MAX_STEPS_PER_RUN:
+        raise InputError(
+            f"A run of {run.bits:,} bits at {run.steps_per_bit:,} time steps a bit is over the limit of "
+            f"{MAX_STEPS_PER_RUN:,} time steps. Set a longer estimate.time_step."
+        )
     logs: list[str] = []
     crashed: set[str] = set()
     unexplained, simulated = None, 0.0

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 
@@ -50,7 +50,7 @@ def read_axes(study: Study, vary: Mapping[str, Iterable[Value] | str]) -> tuple[
     if not isinstance(vary, Mapping) or not 1 <= len(vary) <= MAX_KEYS:
         raise InputError("A sweep varies one or two keys, each with its values.")
     axes = tuple(read_axis(study, key, values) for key, values in vary.items())
-    keys = [axis.key.replace("signal.bit_rate", "signal.bit_period") for axis in axes]
+    keys = _stored_keys(axes)
     if len(set(keys)) < len(keys):
         raise InputError(f"{keys[0]} is varied twice.")
     _check_count(math.prod(len(axis.values) for axis in axes))
@@ -95,6 +95,18 @@ def in_si_units(study: Study, settings: Mapping[str, Value]) -> dict[str, Value]
         else value
         for key, value in settings.items()
     }
+
+
+def fixed_part(study: Study, axes: tuple[Axis, ...]) -> Hashable:
+    """All of the study that the sweep depends on, which its own values of the varied keys are not."""
+    varied = _stored_keys(axes)
+    values = study.values() | dict(study.typed_in_ui)
+    files = tuple((file.name, file.sha256) for file in study.files)
+    return study.name, repr({key: value for key, value in values.items() if key not in varied}), files
+
+
+def _stored_keys(axes: tuple[Axis, ...]) -> list[str]:
+    return [axis.key.replace("signal.bit_rate", "signal.bit_period") for axis in axes]
 
 
 def _check_count(count: int) -> None:

@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from sieye.errors import SieyeError, SimulationError
+from sieye.errors import ClusterError, InputError, SieyeError, SimulationError
 from sieye.simulation.keeper import keeper
 from sieye.simulation.ngspice import Outcome
 from sieye.simulation.work import POLL_SECONDS, Progress, Work
@@ -22,6 +22,11 @@ _START = (
     "import sys; sys.path[:] = sys.argv[2:]; from sieye.sweep.child import serve; serve(int(sys.argv[1]))"
 )
 _THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+def points_at_once(work: Work) -> int:
+    """One for each local core. A cluster takes the runs off them, so they have time for a second."""
+    return local_workers() * (1 if work.scheduler is None else 2)
 
 
 class _Child:
@@ -57,10 +62,12 @@ class _Child:
         self._connection.close()
 
 
-def _outcomes(wanted: RunsWanted, work: Work) -> list[Outcome] | SimulationError:
+def _outcomes(wanted: RunsWanted, work: Work) -> list[Outcome] | SieyeError:
     try:
         return list(execute_all(wanted.runs, work, keep=wanted.keep))
-    except SimulationError as error:
+    except ClusterError:
+        raise
+    except (InputError, SimulationError) as error:
         return error
 
 
@@ -113,11 +120,12 @@ class Children:
         with self._changed:
             self._queue.append(ticket)
             try:
-                while self._queue[0] is not ticket or self._busy >= local_workers():
+                while self._queue[0] is not ticket or self._busy >= points_at_once(work):
                     work.raise_if_stopped()
                     self._changed.wait(POLL_SECONDS)
             finally:
                 self._queue.remove(ticket)
+                self._changed.notify_all()
             self._busy += 1
             return self._idle.pop() if self._idle else None
 

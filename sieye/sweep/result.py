@@ -1,6 +1,7 @@
 """A sweep's points, the best of them, and those that are good enough."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from itertools import groupby
 from typing import Any
@@ -102,10 +103,11 @@ class Goal:
     def best(self, sweep: Sweep) -> SweepPoint | None:
         return sweep.best(self.ber, least_height=self.height, least_width=self.width)
 
-    def ranges(self, sweep: Sweep) -> list[list[int]]:
-        """For a sweep of one key: the unbroken stretches of its axis that meet the goal, as places."""
-        good = {point._places[0] for point in self.meeting(sweep)}
-        return [list(places) for meets, places in groupby(sweep._axes[0].order, good.__contains__) if meets]
+
+def stretches_of(sweep: Sweep, points: Iterable[SweepPoint]) -> list[list[int]]:
+    """For a sweep of one key: the unbroken stretches of its axis that `points` cover, as places."""
+    covered = {point._places[0] for point in points}
+    return [list(places) for inside, places in groupby(sweep._axes[0].order, covered.__contains__) if inside]
 
 
 def read_least(study: Study, figure: str, text: str) -> float:

@@ -2,25 +2,27 @@
 
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import product
 from queue import Empty, SimpleQueue
 
 from sieye.cache import load_arrays, store_arrays
-from sieye.errors import InputError, SieyeError, SimulationError
+from sieye.errors import ClusterError, InputError, SieyeError, SimulationError
 from sieye.eye.rates import check_ber
 from sieye.simulation.work import Progress, Work
-from sieye.simulation.workers import local_workers, simulator_version
+from sieye.simulation.workers import simulator_version
 from sieye.study.study import Study
 from sieye.sweep.axes import Axis, Value, in_si_units, read_axes
 from sieye.sweep.child import Order
-from sieye.sweep.children import CHILDREN
+from sieye.sweep.children import CHILDREN, points_at_once
 from sieye.sweep.reading import Reading, reading_key
 from sieye.sweep.result import Sweep, SweepPoint, labels_of, settings_at
 
 Places = tuple[int, ...]
 _REPORT_SECONDS = 0.05
+_REFRESHED_PER_POINT = 25
 
 
 def run_sweep(
@@ -55,7 +57,7 @@ def sweep_axes(
     grid = list(product(*(range(len(axis.values)) for axis in axes)))
     finished: SimpleQueue[Future[SweepPoint]] = SimpleQueue()
     points: dict[Places, SweepPoint] = {}
-    lanes = min(work.jobs or len(grid), local_workers())
+    lanes = min(work.jobs or len(grid), points_at_once(work))
     with CHILDREN.kept_alive(), ThreadPoolExecutor(lanes, "sieye-sweep") as threads:
         try:
             for places in grid:
@@ -103,6 +105,8 @@ class _Sweeper:
         self._simulator = simulator_version(work)
         self._under_way: dict[Places, float] = {}
         self._counted = self._share = 0.0
+        self._kept: deque[str] = deque()
+        self._keeping = threading.Lock()
 
     def point(self, places: Places) -> SweepPoint:
         settings = settings_at(self._axes, places)
@@ -110,6 +114,8 @@ class _Sweeper:
         try:
             study = self._study.with_values(settings)
             return SweepPoint(values=values, error=None, _places=places, _reading=self._read(study, places))
+        except ClusterError:
+            raise
         except (InputError, SimulationError) as error:
             if isinstance(error, SimulationError):
                 self.kind_of_failure = SimulationError
@@ -141,6 +147,7 @@ class _Sweeper:
     def _read(self, study: Study, places: Places) -> Reading:
         key = reading_key(study, self._bers, self._simulator)
         if (stored := load_arrays(key)) is not None:
+            self._kept.append(key)
             return Reading.from_arrays(stored)
 
         def note(progress: Progress) -> None:
@@ -148,4 +155,13 @@ class _Sweeper:
 
         reading = CHILDREN.read(Order(study, self._bers, self._simulator), self.inner, note)
         store_arrays(key, reading.to_arrays())
+        self._refresh_earlier()
+        self._kept.append(key)
         return reading
+
+    def _refresh_earlier(self) -> None:
+        """Use some finished points in turn, so that a long sweep's own runs do not evict them."""
+        with self._keeping:
+            for _ in range(min(len(self._kept), _REFRESHED_PER_POINT)):
+                load_arrays(self._kept[0])
+                self._kept.rotate(-1)

@@ -13,8 +13,7 @@ import psutil
 import pytest
 
 from sieye import Cancelled, InputError, SimulationError, estimate_eye
-from sieye.cache import cache_info
-from sieye.simulation import cluster
+from sieye.simulation import cluster, ngspice
 from sieye.simulation.work import Work
 from sieye.sweep.axes import read_axes
 from sieye.sweep.running import run_sweep, sweep_axes
@@ -26,13 +25,13 @@ VARY = {"load.resistance": [20, 50, 100, 200]}
 
 @pytest.fixture
 def dask(tmp_path, stand_in, wait_until):
-    """Starts a scheduler, and workers on request. Only the workers have the stand-in for ngspice."""
+    """Starts a scheduler, and workers on request. Only the workers have ngspice, behind its stand-in."""
     with ExitStack() as stack, pytest.MonkeyPatch.context() as patch:
         workers_environment = os.environ | {
             "SIEYE_CACHE_DIR": str(tmp_path / "unused"),
             "TMPDIR": str(tmp_path),
         }
-        patch.setenv("PATH", os.environ["PATH"].partition(os.pathsep)[2])
+        patch.setattr(ngspice, "program", None)
 
         def start(*arguments):
             command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
@@ -48,6 +47,7 @@ def dask(tmp_path, stand_in, wait_until):
         stack.callback(cluster.disconnect, address)
         yield SimpleNamespace(
             address=address,
+            restore_local_ngspice=patch.undo,
             scheduler=scheduler,
             add_worker=lambda: start("worker", address, "--nthreads", "1", "--no-nanny"),
         )
@@ -83,13 +83,15 @@ def test_a_sweep_survives_a_killed_worker_and_equals_a_local_one(
         finally:
             work.stop.set()
     assert not (tmp_path / "unused").exists()
+    sent = len(stand_in.calls())
 
+    dask.restore_local_ngspice()
     monkeypatch.setenv("SIEYE_CACHE_DIR", str(tmp_path / "local"))
     local = run_sweep(divider, VARY)
     assert all(point.error is None for point in remote.points)
     assert remote.to_dict() == local.to_dict()
-    # Every run went to a worker, and the one that was killed went twice.
-    assert len(stand_in.calls()) > cache_info().entries - len(local.points)
+    # The run that was on the killed worker was started twice.
+    assert sent > len(stand_in.calls()) - sent > 0
 
 
 def test_faults_on_a_cluster_are_named_and_a_cancel_reaches_it(
@@ -115,10 +117,10 @@ def test_faults_on_a_cluster_are_named_and_a_cancel_reaches_it(
         assert isinstance(running.exception(30), Cancelled)
         wait_until(lambda: not is_simulating(worker), 20)
 
-        running = threads.submit(estimate_eye, divider, scheduler=dask.address)
+        running = threads.submit(run_sweep, divider, VARY, scheduler=dask.address)
         wait_until(lambda: is_simulating(worker))
         dask.scheduler.kill()
-        with pytest.raises(SimulationError, match=r"connection.*was lost"):
+        with pytest.raises(SimulationError, match=r"^The connection.*was lost"):
             running.result(60)
 
 

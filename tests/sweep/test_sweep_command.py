@@ -49,8 +49,8 @@ def test_a_failed_point_is_printed_with_the_others_and_sets_the_exit_code(sweep,
     )
     assert code == 1
     assert "Failed at -5 Ω: load.resistance = -5 Ω must be greater than zero." in err
-    assert re.search(r"12\.5 Ω +0\.(200|199).*too small, mask hit", out)
-    assert "At least 300 mV: 50 Ω to 150 Ω." in out
+    assert re.search(r"12\.5 Ω +0\.(200|199).*too small, mask hit, misses VIH", out)
+    assert "At least 300 mV: 50 Ω to 150 Ω.\nClear of the mask: 50 Ω to 150 Ω." in out
     rows = list(csv.DictReader(table.read_text("utf-8-sig").splitlines()))
     assert [bool(row["error"]) for row in rows[::2]] == [False, True, False, False]
     assert float(rows[-1]["vih_margin_V"]) == pytest.approx(0.35, abs=0.005)
@@ -88,7 +88,7 @@ def test_bad_input_exits_with_2(sweep, arguments, cause):
 def test_the_report_draws_the_curves_and_every_eye(loads):
     report = sweep_report(loads, [Goal(1e-12, height=0.3)], {"load.resistance": "<b>load</b>"})
     curves, gallery = (base64.b64decode(data).decode() for data in re.findall('base64,([^"]+)', report))
-    assert all(f">{word}<" in curves for word in ("best", "failed", "Height (V)", "Width (UI)"))
+    assert all(f">{word}<" in curves for word in ("best eye", "failed", "Height (V)", "Width (UI)"))
     assert gallery.count("<image") == 3
     assert "150 Ω (best)" in gallery
     assert "<b>" not in report

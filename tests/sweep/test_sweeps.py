@@ -14,10 +14,11 @@ import psutil
 import pytest
 
 from sieye import Cancelled, InputError, SimulationError, estimate_eye
+from sieye.cache import cache_info
 from sieye.simulation.work import Work
 from sieye.sweep.axes import read_axes
 from sieye.sweep.children import CHILDREN
-from sieye.sweep.result import Goal, reading_of
+from sieye.sweep.result import reading_of, stretches_of
 from sieye.sweep.running import run_sweep, sweep_axes
 
 THREE = {"load.resistance": [50, 75, 150]}
@@ -78,7 +79,7 @@ def test_a_ber_that_was_not_read_is_named(loads):
 def test_the_best_point_and_the_range_that_is_good_enough(loads):
     assert loads.best(1e-12) is loads.points[0]
     assert resistances(loads.meeting(1e-12, least_height=0.3)) == [150, 50]
-    assert Goal(1e-12, height=0.3).ranges(loads) == [[3, 0]]
+    assert stretches_of(loads, loads.meeting(1e-12, least_height=0.3)) == [[3, 0]]
     assert loads.best(1e-12, least_width=0.99) is None
 
 
@@ -99,6 +100,16 @@ def test_a_second_sweep_needs_neither_runs_nor_arithmetic(loads, monkeypatch):
     monkeypatch.setattr(CHILDREN, "read", None)
     again = run_sweep(loads.study, {"load.resistance": [150, 12.5, -5, 50]}, bers=loads.bers)
     assert again.to_dict() == loads.to_dict() | {"simulated_bits": 0}
+
+
+def test_a_sweep_that_overflows_the_cache_keeps_its_finished_points(divider, empty_cache, monkeypatch):
+    run_sweep(divider, {"load.resistance": [50]})
+    # Room for the runs of two points, out of five.
+    monkeypatch.setenv("SIEYE_CACHE_MB", str(2.2 * cache_info().size / 2**20))
+    vary = {"load.resistance": [50, 60, 70, 80, 90]}
+    first = run_sweep(divider, vary, jobs=1)
+    monkeypatch.setattr(CHILDREN, "read", None)
+    assert run_sweep(divider, vary).to_dict() == first.to_dict() | {"simulated_bits": 0}
 
 
 def test_a_point_keeps_kilobytes(loads):

@@ -1,6 +1,7 @@
 """A run is judged by its data, a failure names its cause, and nothing partial is kept."""
 
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -121,6 +122,13 @@ def test_endless_output_is_cut_off(divider, stand_in, monkeypatch):
     stand_in.does("exec yes Warning")
     with pytest.raises(SimulationError, match="1 MB of output"):
         outcome_of(divider())
+
+
+def test_a_run_of_too_many_time_steps_is_refused_before_it_starts(divider, stand_in):
+    stand_in.does("real")
+    with pytest.raises(InputError, match="limit of 16,777,216 time steps"):
+        outcome_of(replace(divider(), bits=1000, steps_per_bit=20_000))
+    assert not stand_in.calls()
 
 
 def test_no_room_for_temporary_files_is_named(divider, monkeypatch, empty_cache):
