@@ -43,6 +43,9 @@ class Shift:
             below = np.arccos(np.minimum(-borders / self.amplitude, 1)) / np.pi
         # Mirrored, because only the lower tail of a cumulative sum is exact.
         early = np.diff(below)
+        if count > 1 and early[0] == 0:
+            # The tail must end no sooner than the worst case does, or a contour would slip into the gap.
+            early[:2] = early[1] / 2
         return np.concatenate([early, [1 - 2 * below[-1]], early[::-1]])
 
 

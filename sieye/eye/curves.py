@@ -12,7 +12,7 @@ from sieye.eye.opening import ber_at_voltages
 
 @dataclass(frozen=True, eq=False)
 class Density:
-    """The share of all traces in each cell, by the cells' centres in UI and V. Each time's shares sum to 1."""
+    """The share of all traces in each cell, by its centre in UI and V. Each time's shares sum to 1."""
 
     times: Floats
     volts: Floats
@@ -87,7 +87,7 @@ def quietest_time(ber_map: BerMap, threshold: float) -> float:
 
 
 def crossing_histogram(ber_map: BerMap, threshold: float) -> Crossings:
-    """When the edges that begin a bit cross a threshold in V. A trace that rings back cancels one that crosses."""
+    """When the edges that begin a bit cross a threshold in V. One that rings back cancels a crossing."""
     end = quietest_time(ber_map, threshold)
     rows = np.flatnonzero((ber_map.times >= end - 1) & (ber_map.times <= max(end, 0.0)))
     rising, falling = (

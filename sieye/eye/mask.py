@@ -29,15 +29,24 @@ class PlacedMask:
 
 
 def place_mask(mask: Mask, region: Region, across: Chord, time: float | None) -> PlacedMask:
-    """Centre a mask on the threshold, whose run through the eye is `across`: at `time`, or where it fits best."""
+    """Centre a mask on `across`, the threshold's run through the eye: at `time`, or where it fits best."""
     centre = (across.start + across.end) / 2 if time is None else time
-    if not across.start < centre < across.end:
+    if not across.start < centre < across.end or region.tallest.length == 0:
         return PlacedMask(mask, centre, across.at, -1.0)
     points = np.vstack([region.boundary(), [(across.start, across.at), (across.end, across.at)]])
+    bottom, top = region.columns
+    is_open = top > bottom
+    times, bottom, top = region.ber_map.times[is_open], bottom[is_open], top[is_open]
     reach = across.length / 2 if time is None else 0.0
     for _ in range(3):
         centres = np.clip(centre + reach * np.linspace(-1, 1, _PLACES), across.start, across.end)
-        scales = _scales(mask, points, centres, across.at)
+        # A pointed mask would slip between two of the boundary's points.
+        room = np.minimum(
+            np.interp(centres, times, top) - across.at, across.at - np.interp(centres, times, bottom)
+        )
+        scales = np.minimum(
+            _scales(mask, points, centres, across.at), np.maximum(room, 0) / (mask.height / 2)
+        )
         # A flat eye has many equal places: take the middle one.
         equal = np.flatnonzero(scales >= scales.max() * (1 - 1e-5))
         best = equal[len(equal) // 2]

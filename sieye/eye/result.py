@@ -11,10 +11,10 @@ from sieye.eye.blur import Shift, add_jitter, add_noise
 from sieye.eye.figures import Opening
 from sieye.eye.readout import Readout
 from sieye.mer.survey import Survey
-from sieye.simulation import ngspice
 from sieye.simulation.deck import Settings
 from sieye.simulation.remarks import remarks_on
 from sieye.simulation.simulator import Simulator
+from sieye.simulation.workers import simulator_version
 from sieye.study.study import Study
 from sieye.version import __version__
 
@@ -112,7 +112,7 @@ def make_eye(
             answer=answer,
             ber_map=as_received(answer.ber_map, study),
             settings=next(reversed(simulator.used_settings), Settings()),
-            ngspice_version=ngspice.version(),
+            ngspice_version=simulator_version(simulator.work),
             needed_bits=simulator.needed_bits,
         ),
     )

@@ -17,7 +17,7 @@ def witness_time(eye: Eye, replay: Replay) -> float:
 
 
 def witness_deck(eye: Eye, replay: Replay) -> str:
-    """A deck that needs no other file. It prints the probe at the witness's time, and plots it if interactive."""
+    """A deck that needs no other file. It prints the probe at the witness's time, and can plot it."""
     details, moment = readout(eye), witness_time(eye, replay)
     settings = details.settings
     flags = f"-D ngbehavior={settings.dialect} " if settings.dialect else ""
@@ -46,7 +46,7 @@ def witness_deck(eye: Eye, replay: Replay) -> str:
 
 
 def witness_pwl(eye: Eye, replay: Replay) -> str:
-    """The link's input: a time in s and a voltage on each line. It has no heading, which some simulators refuse."""
+    """The link's input, with a time in s and a voltage on each line. Some simulators refuse a heading."""
     signal = eye.study.signal
     times, volts = input_waveform(replay.stream, signal)
     end = len(replay.stream) * signal.bit_period
