@@ -3,7 +3,6 @@
 import argparse
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from sieye.cli import eye_files, options
@@ -62,8 +61,8 @@ def run(args: argparse.Namespace) -> int:
     bers = options.bers_from(args, usual)
     bits = _bits_from(args, method)
     if method == "mer" and bits is not None:
-        with suppress(InputError):  # as the study's budget, it reaches the link, the bundle and the report
-            study = study.with_values({"estimate.budget": bits})
+        # As the study's budget, it reaches the link, the bundle and the report.
+        study, bits = study.with_values({"estimate.budget": bits}), None
     eye_files.check(args)
 
     eye = _estimate(args, study, method, bits)

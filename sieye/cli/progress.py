@@ -25,17 +25,18 @@ class ProgressLine:
         self._stream = stream
         self._on_terminal = stream.isatty()
         self._started = self._shown_at = time.monotonic()
-        self._stage = ""
+        self._stages: set[str] = set()
         self._length = 0
         self._lock = threading.Lock()
 
     def show(self, progress: Progress) -> None:
         with self._lock:
             now = time.monotonic()
-            pause = 0.1 if self._on_terminal else 10.0 if progress.stage == self._stage else 1.0
-            if now - self._shown_at < (pause if self._stage else QUIET_SECONDS):
+            pause = 0.1 if self._on_terminal else 10.0 if progress.stage in self._stages else 1.0
+            if now - self._shown_at < (pause if self._stages else QUIET_SECONDS):
                 return
-            self._shown_at, self._stage = now, progress.stage
+            self._shown_at = now
+            self._stages.add(progress.stage)
             share = min(max(progress.fraction, 0.0), 1.0)
             text = f"{share:4.0%} {progress.stage}{_time_left(now - self._started, share)}"
             if self._on_terminal:
@@ -79,7 +80,8 @@ def working(args: argparse.Namespace) -> Iterator[Work]:
 
 
 def _time_left(elapsed: float, share: float) -> str:
-    if elapsed < 3 or not 0.02 < share < 1:
+    # Near the end a check may call for more rounds, so the share says little of the time.
+    if elapsed < 3 or not 0.02 < share < 0.9:
         return ""
     left = elapsed * (1 - share) / share
     return f", about {left:.0f} s left" if left < 100 else f", about {left / 60:.0f} min left"

@@ -35,6 +35,7 @@ def eye_report(eye: Eye, bers: Iterable[float]) -> str:
         charts={f"The eye ({format_ber(pictured)})": eye_chart(eye, pictured)},
         warnings=warnings_of(eye, openings),
         notes=[verdict(eye, openings), describe_link(eye), describe_cost(eye), *eye.notes],
+        simulator=readout(eye).ngspice_version,
     )
 
 

@@ -47,8 +47,12 @@ def html_report(
     charts: Mapping[str, Chart] | None = None,
     warnings: Iterable[str] = (),
     notes: Iterable[str] = (),
+    simulator: str | None = None,
 ) -> str:
-    """Warnings, the first table, notes, charts and the other tables; then the study and the versions."""
+    """Warnings, the first table, notes, charts and the other tables; then the study and the versions.
+
+    `simulator` is the version of ngspice behind the figures; by default this machine's.
+    """
     shared = make_portable(study)
     shown = [_table(table) for table in tables]
     files = Table("Files", ("Name", "SHA-256"), [(file.name, file.sha256) for file in shared.files])
@@ -62,7 +66,7 @@ def html_report(
         *shown[1:],
         f"<h2>Study</h2><pre>{escape(shared.study.to_toml())}</pre>",
         _table(files),
-        _table(Table("Versions", ("Program", "Version"), list(versions().items()))),
+        _table(Table("Versions", ("Program", "Version"), list(_versions(simulator).items()))),
     ]
     head = (
         '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -74,10 +78,9 @@ def html_report(
     )
 
 
-def versions() -> dict[str, str]:
-    """The programs and libraries on this machine that figures depend on."""
+def _versions(simulator: str | None) -> dict[str, str]:
     try:
-        simulator = ngspice.version()
+        simulator = simulator or ngspice.version()
     except SimulationError:  # the runs were made on a cluster
         simulator = "not on this machine"
     own = {"sieye": __version__, "ngspice": simulator, "Python": platform.python_version()}
