@@ -9,7 +9,7 @@ from sieye.export.report import Table, html_report
 from sieye.eye.figures import FIGURES, Opening
 from sieye.eye.rates import at_ber, format_ber
 from sieye.study.quantity import format_quantity
-from sieye.sweep.result import Goal, Sweep, SweepPoint, axes_of, labels_of, stretches_of
+from sieye.sweep.result import Goal, Sweep, SweepPoint, axes_of, labels_of, simulator_of, stretches_of
 
 MARGINS = (
     "vih_margin",
@@ -159,6 +159,7 @@ def sweep_report(sweep: Sweep, goals: Sequence[Goal], names: Mapping[str, str] |
         },
         warnings=[*failures_of(sweep), *sweep_warnings(sweep, [goal.ber for goal in goals])],
         notes=[*(text for goal in goals for text in verdicts(sweep, goal)), describe_sweep_cost(sweep)],
+        simulator=simulator_of(sweep),
     )
 
 

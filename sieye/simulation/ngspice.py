@@ -17,7 +17,7 @@ from sieye.arrays import Floats
 from sieye.circuit.block import PROBE_NODE
 from sieye.errors import InputError, SimulationError
 from sieye.simulation.deck import Run, Settings
-from sieye.simulation.process import MAX_OUTPUT_BYTES, run_process
+from sieye.simulation.process import MAX_OUTPUT_BYTES, Finished, run_process
 
 _INSTALL_COMMANDS = {
     "apt-get": "sudo apt-get install ngspice",
@@ -27,8 +27,10 @@ _INSTALL_COMMANDS = {
     "apk": "sudo apk add ngspice",
     "brew": "brew install ngspice",
 }
-MAX_STEPS_PER_RUN = MAX_OUTPUT_BYTES // 16
-"""Each step puts out a time and a voltage."""
+_BYTES_PER_STEP = 16
+MAX_STEPS_PER_RUN = MAX_OUTPUT_BYTES // _BYTES_PER_STEP
+_CRAWL_FACTOR, _CRAWL_ALLOWANCE = 40, 50_000
+"""An attempt crawls if it takes this many times the steps that were asked for, and this many more."""
 _VERSION_SECONDS = 20
 _MOST_VOLTS = 1e30
 
@@ -66,33 +68,29 @@ def execute(run: Run, stopped: Callable[[], bool] = lambda: False) -> Outcome:
             f"{MAX_STEPS_PER_RUN:,} time steps. Set a longer estimate.time_step."
         )
     logs: list[str] = []
-    crashed: set[str] = set()
-    unexplained, simulated = None, 0.0
-    for settings in run.attempts:
-        # No solver option mends a crash, but reading the netlist in another dialect may.
-        if settings.dialect in crashed:
-            continue
-        finished = run_process(program(), run.deck(settings), settings.dialect, None, stopped)
+    simulated = 0.0
+    crawling = _BYTES_PER_STEP * (_CRAWL_FACTOR * run.bits * run.steps_per_bit + _CRAWL_ALLOWANCE)
+    for number, settings in enumerate(run.attempts, 1):
+        # Later settings often race through what makes these crawl. The last have only the usual limits.
+        enough = crawling if number < len(run.attempts) else None
+        finished = run_process(program(), run.deck(settings), settings.dialect, stopped, enough_bytes=enough)
         times, volts = read_raw(finished.raw)
         simulated += _bits_reached(run, times)
         if _is_whole(run, times, volts):
             grid = np.arange(run.bits * run.samples_per_bit + 1) * (run.bit_period / run.samples_per_bit)
             return Outcome(np.interp(grid, times, volts).astype(np.float32), settings, logs, simulated)
-        logs.append(f"{finished.log}\n{_shortfall(run, times, finished.crash)}\n")
-        if finished.crash:
-            crashed.add(settings.dialect)
-            if not re.search("error|too small", finished.log, re.IGNORECASE):
-                unexplained = _shortfall(run, times, finished.crash)
-    if unexplained:
-        raise SimulationError(f"{unexplained} It gave no reason; another version of ngspice may do better.")
+        shortfall = _shortfall(run, times, finished)
+        if finished.crash and not re.search("error|too small", finished.log, re.IGNORECASE):
+            raise SimulationError(f"{shortfall} It gave no reason; another version of ngspice may do better.")
+        logs.append(f"{finished.log}\n{shortfall}\n")
     return Outcome(None, run.attempts[0], logs, simulated)
 
 
 def simulate_deck(
-    deck: str, dialect: str = "", seconds: float | None = None, stop: threading.Event | None = None
+    deck: str, dialect: str = "", *, stop: threading.Event | None = None
 ) -> tuple[Floats, Floats, str]:
     """Run a deck that saves one vector. Returns its times and values, as far as it got, and the log."""
-    finished = run_process(program(), deck, dialect, seconds, (stop or threading.Event()).is_set)
+    finished = run_process(program(), deck, dialect, (stop or threading.Event()).is_set)
     return *read_raw(finished.raw), finished.log
 
 
@@ -124,10 +122,12 @@ def _is_whole(run: Run, times: Floats, volts: Floats) -> bool:
     return bool(steps.min() >= 0 and steps.max() <= longest and (np.abs(volts) < _MOST_VOLTS).all())
 
 
-def _shortfall(run: Run, times: Floats, crash: str | None) -> str:
+def _shortfall(run: Run, times: Floats, finished: Finished) -> str:
     reached = _bits_reached(run, times)
-    if crash:
-        return f"ngspice crashed ({crash}) after {reached:.0f} of {run.bits} bits."
+    if finished.was_cut_off:
+        return f"ngspice crawled: its time step stayed far too small after {reached:.0f} of {run.bits} bits."
+    if finished.crash:
+        return f"ngspice crashed ({finished.crash}) after {reached:.0f} of {run.bits} bits."
     if reached < run.bits:
         return f"ngspice stopped after {reached:.0f} of {run.bits} bits."
     return "ngspice gave data with gaps, or voltages that are not finite."

@@ -40,14 +40,28 @@ class Finished:
     log: str
     crash: str | None
     """The name of the signal that ended it, if one did."""
+    was_cut_off: bool
+
+
+@dataclass(frozen=True)
+class _Limits:
+    seconds: float
+    megabytes: float
+    data_bytes: int
 
 
 def run_process(
-    program: str, deck: str, dialect: str, seconds: float | None, stopped: Callable[[], bool]
+    program: str, deck: str, dialect: str, stopped: Callable[[], bool], *, enough_bytes: int | None = None
 ) -> Finished:
-    """Raises SimulationError past a limit, and Cancelled soon after `stopped()` turns true."""
-    seconds = seconds or positive_setting("SIEYE_RUN_SECONDS", DEFAULT_SECONDS)
-    megabytes = positive_setting("SIEYE_RUN_MB", DEFAULT_MEMORY_MB)
+    """Raises SimulationError past a limit, and Cancelled soon after `stopped()` turns true.
+
+    Its data is cut off at exactly `enough_bytes`, so the result does not depend on when that was noticed.
+    """
+    limits = _Limits(
+        positive_setting("SIEYE_RUN_SECONDS", DEFAULT_SECONDS),
+        positive_setting("SIEYE_RUN_MB", DEFAULT_MEMORY_MB),
+        min(enough_bytes or MAX_OUTPUT_BYTES, MAX_OUTPUT_BYTES),
+    )
     try:
         kept = keeper()
         with tempfile.TemporaryDirectory(dir=kept.folder, ignore_cleanup_errors=True) as name:
@@ -55,22 +69,22 @@ def run_process(
             (folder / "deck.cir").write_text(deck, encoding="utf-8", errors="replace")
             behaviour = f"set ngbehavior={dialect}\n" if dialect else ""
             (folder / ".spiceinit").write_text(_START_UP + behaviour)
-            status = _supervise(program, folder, kept.group, seconds, megabytes, stopped)
-            log = _read_log(folder / "log")
-            _raise_if_exhausted(status, log, folder, megabytes)
-            raw = (folder / "out.raw").read_bytes() if (folder / "out.raw").exists() else b""
+            status = _supervise(program, folder, kept.group, limits, stopped)
+            log, size = _read_log(folder / "log"), _size_of(folder / "out.raw")
+            if enough_bytes and enough_bytes < size < MAX_OUTPUT_BYTES:
+                return Finished((folder / "out.raw").read_bytes()[:enough_bytes], log, None, True)
+            _raise_if_exhausted(status, log, folder, limits.megabytes)
+            raw = (folder / "out.raw").read_bytes() if size else b""
     except OSError as error:
         place = f" ({error.filename})" if error.filename else ""
         raise SimulationError(
             f"ngspice could not be run: {error.strerror or error}{place}. "
             "It needs a little room in the folder for temporary files, which TMPDIR chooses."
         ) from None
-    return Finished(raw, log, _signal_name(-status) if status < 0 else None)
+    return Finished(raw, log, _signal_name(-status) if status < 0 else None, False)
 
 
-def _supervise(
-    program: str, folder: Path, group: int, seconds: float, megabytes: float, stopped: Callable[[], bool]
-) -> int:
+def _supervise(program: str, folder: Path, group: int, limits: _Limits, stopped: Callable[[], bool]) -> int:
     environment = {name: os.environ[name] for name in _INHERITED if name in os.environ}
     environment |= {"HOME": str(folder), "TMPDIR": str(folder), "OMP_NUM_THREADS": "1"}
     # The child holds the pipe's other end, so its exit wakes us at once, with no polling.
@@ -88,8 +102,8 @@ def _supervise(
                 process_group=group,
             )
         try:
-            _restrict(process.pid, megabytes)
-            _wait(process, ended, folder / "out.raw", seconds, stopped)
+            _restrict(process.pid, limits.megabytes)
+            _wait(process, ended, folder / "out.raw", limits, stopped)
         finally:
             process.kill()
             process.wait()
@@ -111,13 +125,13 @@ def _restrict(pid: int, megabytes: float) -> None:
 
 
 def _wait(
-    process: subprocess.Popen[bytes], ended: int, raw: Path, seconds: float, stopped: Callable[[], bool]
+    process: subprocess.Popen[bytes], ended: int, raw: Path, limits: _Limits, stopped: Callable[[], bool]
 ) -> None:
     watch = select.poll()
     watch.register(ended, select.POLLIN)
     # Ticks are counted, not read from a clock, so that a suspended session is not taken for a hang.
     waited = last_growth = 0.0
-    size = 0
+    size, seconds = 0, limits.seconds
     while True:
         if watch.poll(_TICK * 1000):
             with contextlib.suppress(subprocess.TimeoutExpired):
@@ -127,9 +141,10 @@ def _wait(
         if stopped():
             raise Cancelled("The work was cancelled.")
         waited += _TICK
-        with contextlib.suppress(FileNotFoundError):
-            if (grown := raw.stat().st_size) > size:
-                size, last_growth = grown, waited
+        if (grown := _size_of(raw)) > size:
+            size, last_growth = grown, waited
+        if size > limits.data_bytes:
+            return
         if waited - last_growth > seconds * STALL_SHARE:
             raise SimulationError(
                 f"ngspice hung: it gave no new data for {seconds * STALL_SHARE:g} s, and was stopped. "
@@ -143,7 +158,7 @@ def _wait(
 
 
 def _raise_if_exhausted(status: int, log: str, folder: Path, megabytes: float) -> None:
-    if status == -signal.SIGXFSZ:
+    if status == -signal.SIGXFSZ or _size_of(folder / "out.raw") >= MAX_OUTPUT_BYTES:
         raise SimulationError(
             f"An ngspice run passed the limit of {MAX_OUTPUT_BYTES // 2**20} MB of output, and was stopped. "
             "Something in the circuit forces a very small time step."
@@ -158,6 +173,13 @@ def _raise_if_exhausted(status: int, log: str, folder: Path, megabytes: float) -
             f"The disk that holds {folder.parent.parent} is full, so ngspice could not write its results. "
             "Make room, or choose another folder with TMPDIR."
         )
+
+
+def _size_of(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except FileNotFoundError:
+        return 0
 
 
 def _has_room(folder: Path) -> bool:

@@ -120,6 +120,10 @@ def axes_of(sweep: Sweep) -> tuple[Axis, ...]:
     return sweep._axes
 
 
+def simulator_of(sweep: Sweep) -> str:
+    return sweep._simulator
+
+
 def places_of(point: SweepPoint) -> tuple[int, ...]:
     """The place of each of the point's values on its axis."""
     return point._places

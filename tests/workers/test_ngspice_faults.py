@@ -54,7 +54,7 @@ def test_a_hang_is_stopped_and_not_tried_again(divider, stand_in, monkeypatch, i
     assert cache_info().entries == 0
 
 
-def test_a_run_that_crawls_meets_the_time_limit(divider, stand_in, monkeypatch):
+def test_a_slow_run_meets_the_time_limit(divider, stand_in, monkeypatch):
     monkeypatch.setenv("SIEYE_RUN_SECONDS", "0.5")
     monkeypatch.setattr(process, "STALL_SHARE", 0.9)
     stand_in.does("while true; do echo >> out.raw; sleep 0.02; done")
@@ -69,11 +69,19 @@ def test_a_crash_is_named_and_skips_the_solver_options(divider, stand_in):
     assert len(stand_in.calls()) == 1
 
 
-def test_a_crash_in_one_dialect_leaves_the_next_to_try(divider, stand_in):
-    stand_in.does("grep -q ngbehavior .spiceinit || kill -SEGV $$; real")
-    outcome = outcome_of(divider(attempts=(Settings(), Settings("", "method=gear"), Settings("hs"))))
-    assert outcome.settings == Settings("hs")
-    assert len(stand_in.calls()) == 2
+def test_a_crash_after_timestep_too_small_is_tried_again(divider, stand_in):
+    stand_in.does("grep -q gear deck.cir || { echo 'Timestep too small'; kill -SEGV $$; }; real")
+    assert outcome_of(divider()).settings == Settings("", "method=gear")
+
+
+def test_an_attempt_that_crawls_gives_way_to_the_next_and_the_last_may_crawl(divider, empty_cache):
+    # 40,000 corners, where 200 steps were asked for.
+    busy = "V2 fast 0 PULSE(0 1 0 0.1p 0.1p 0.1p 0.4p)\nR3 fast 0 1\n"
+    outcome = outcome_of(divider(extra=busy))
+    np.testing.assert_allclose(outcome.volts, RAMP, atol=1e-6)
+    assert outcome.settings == Settings("", "method=gear")
+    assert "ngspice crawled" in outcome.logs[0]
+    assert 4 < outcome.simulated_bits < 8
 
 
 @pytest.mark.parametrize(
