@@ -1,23 +1,78 @@
 """Eye diagrams of nonlinear links with input jitter, from a few short ngspice runs."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from sieye.errors import Cancelled, InputError, SieyeError, SimulationError
-from sieye.eye.result import Eye, Opening
-from sieye.methods.dispatch import estimate_eye
-from sieye.simulation.work import Progress
-from sieye.study.loading import load_study
-from sieye.study.study import Study
 from sieye.version import __version__
+
+if TYPE_CHECKING:
+    from sieye.eye.figures import Opening
+    from sieye.eye.result import Eye
+    from sieye.mer.orders import Orders, find_orders
+    from sieye.mer.sampling import Sampling, analyse_sampling
+    from sieye.methods.comparison import Comparison, compare_methods
+    from sieye.methods.dispatch import estimate_eye
+    from sieye.methods.mer_grid_cost import OverBudget
+    from sieye.simulation.work import Progress
+    from sieye.study.bundle import make_bundle
+    from sieye.study.links import make_link
+    from sieye.study.loading import load_study
+    from sieye.study.study import Study
+    from sieye.sweep.result import Sweep, SweepPoint
+    from sieye.sweep.running import run_sweep
 
 __all__ = [
     "Cancelled",
+    "Comparison",
     "Eye",
     "InputError",
     "Opening",
+    "Orders",
+    "OverBudget",
     "Progress",
+    "Sampling",
     "SieyeError",
     "SimulationError",
     "Study",
+    "Sweep",
+    "SweepPoint",
     "__version__",
+    "analyse_sampling",
+    "compare_methods",
     "estimate_eye",
+    "find_orders",
     "load_study",
+    "make_bundle",
+    "make_link",
+    "run_sweep",
 ]
+
+# Loaded on first use, so that a command pays only for what it runs, and can set up numpy before it loads.
+_HOMES = {
+    "eye.figures": ("Opening",),
+    "eye.result": ("Eye",),
+    "mer.orders": ("Orders", "find_orders"),
+    "mer.sampling": ("Sampling", "analyse_sampling"),
+    "methods.comparison": ("Comparison", "compare_methods"),
+    "methods.dispatch": ("estimate_eye",),
+    "methods.mer_grid_cost": ("OverBudget",),
+    "simulation.work": ("Progress",),
+    "study.bundle": ("make_bundle",),
+    "study.links": ("make_link",),
+    "study.loading": ("load_study",),
+    "study.study": ("Study",),
+    "sweep.result": ("Sweep", "SweepPoint"),
+    "sweep.running": ("run_sweep",),
+}
+
+if not TYPE_CHECKING:  # a type checker would otherwise accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"sieye.{module}"), name)
+        raise AttributeError(f"module 'sieye' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

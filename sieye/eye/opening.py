@@ -1,16 +1,17 @@
 """The longest vertical and horizontal runs in the region of a BER map that meets a BER."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from sieye.arrays import Floats, Integers
+from sieye.arrays import Flags, Floats, Integers
 from sieye.eye.ber_map import BerMap
 
 
 @dataclass(frozen=True)
 class Chord:
-    """A straight run through the eye, from `start` to `end`, `at` a place on the other axis. Empty if closed."""
+    """A straight run through the eye from `start` to `end`, `at` a place on the other axis. Empty if shut."""
 
     at: float
     start: float
@@ -23,12 +24,12 @@ class Chord:
 
 def tallest_chord(ber_map: BerMap, ber: float) -> Chord:
     """The height: from `start` to `end` in V, `at` a time in UI. BER 0 is the worst case."""
-    return _longest(ber_map.times, *vertical_runs(ber_map, ber))
+    return longest_chord(ber_map.times, *vertical_runs(ber_map, ber))
 
 
 def widest_chord(ber_map: BerMap, ber: float) -> Chord:
     """The width: from `start` to `end` in UI, `at` a voltage."""
-    return _longest(ber_map.volts, *horizontal_runs(ber_map, ber, ber_map.volts))
+    return longest_chord(ber_map.volts, *horizontal_runs(ber_map, ber, ber_map.volts))
 
 
 def chord_at_voltage(ber_map: BerMap, ber: float, voltage: float) -> Chord:
@@ -41,13 +42,26 @@ def vertical_runs(ber_map: BerMap, ber: float) -> tuple[Floats, Floats]:
     """The bottom and top of the longest run at each time, in V. They are equal where the eye is closed."""
     if ber == 0:
         return ber_map.highest_zero, np.maximum(ber_map.lowest_one, ber_map.highest_zero)
-    return _longest_runs(ber_map.ber, _clearance(ber_map, ber_map.volts), ber, ber_map.volts)
+    volts = ber_map.volts
+    return _longest_runs(
+        ber_map.ber <= ber,
+        ber_map.ber,
+        lambda row, column: _clearance(ber_map, row, volts[column]),
+        ber,
+        volts,
+    )
 
 
 def horizontal_runs(ber_map: BerMap, ber: float, volts: Floats) -> tuple[Floats, Floats]:
     """The start and end of the longest run at each of `volts`, in UI. They are equal where it is closed."""
     rates = ber_map.ber if volts is ber_map.volts else ber_at_voltages(ber_map, volts)
-    return _longest_runs(rates.T, _clearance(ber_map, volts).T, ber, ber_map.times)
+    if ber == 0:
+        meets = (volts < ber_map.lowest_one[:, None]) & (volts > ber_map.highest_zero[:, None])
+    else:
+        meets = rates <= ber
+    return _longest_runs(
+        meets.T, rates.T, lambda column, row: _clearance(ber_map, row, volts[column]), ber, ber_map.times
+    )
 
 
 def ber_at_voltages(ber_map: BerMap, volts: Floats) -> Floats:
@@ -58,12 +72,13 @@ def ber_at_voltages(ber_map: BerMap, volts: Floats) -> Floats:
     return np.asarray(ber_map.ber[:, below] ** (1 - share) * ber_map.ber[:, below + 1] ** share)
 
 
-def _clearance(ber_map: BerMap, volts: Floats) -> Floats:
+def _clearance(ber_map: BerMap, rows: Integers, volts: Floats) -> Floats:
     """How far each point is inside the worst-case boundary, in V."""
-    return np.minimum(ber_map.lowest_one[:, None] - volts, volts - ber_map.highest_zero[:, None])
+    return np.asarray(np.minimum(ber_map.lowest_one[rows] - volts, volts - ber_map.highest_zero[rows]))
 
 
-def _longest(places: Floats, starts: Floats, ends: Floats) -> Chord:
+def longest_chord(places: Floats, starts: Floats, ends: Floats) -> Chord:
+    """The longest of the runs that `vertical_runs` or `horizontal_runs` gives."""
     lengths = ends - starts
     if lengths.max() <= 0:
         middle = len(places) // 2
@@ -74,17 +89,19 @@ def _longest(places: Floats, starts: Floats, ends: Floats) -> Chord:
     return Chord(float(places[best]), float(starts[best]), float(ends[best]))
 
 
-def _longest_runs(rates: Floats, clearance: Floats, ber: float, axis: Floats) -> tuple[Floats, Floats]:
+def _longest_runs(
+    meets: Flags, rates: Floats, clearance: Callable[[Integers, Integers], Floats], ber: float, axis: Floats
+) -> tuple[Floats, Floats]:
     """The longest run along each row, with its ends placed between the samples."""
     inside = np.zeros((len(rates), len(axis) + 2), dtype=bool)
-    inside[:, 1:-1] = clearance > 0 if ber == 0 else rates <= ber
-    rows, changes = np.nonzero(inside[:, 1:] != inside[:, :-1])
+    inside[:, 1:-1] = meets
+    rows, changes = np.divmod(np.flatnonzero(inside[:, 1:] != inside[:, :-1]), len(axis) + 1)
     rows, first, last = rows[::2], changes[::2], changes[1::2] - 1
 
     def boundary(inner: Integers, direction: int) -> Floats:
         outer = np.clip(inner + direction, 0, len(axis) - 1)
         share = _share_inside(
-            rates[rows, inner], rates[rows, outer], clearance[rows, inner], clearance[rows, outer], ber
+            rates[rows, inner], rates[rows, outer], clearance(rows, inner), clearance(rows, outer), ber
         )
         return np.asarray(axis[inner] + share * (axis[outer] - axis[inner]))
 

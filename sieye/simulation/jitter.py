@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from sieye.arrays import Floats, Integers
+from sieye.gaussian import ndtr, ndtri
 from sieye.study.study import Study
 
 

@@ -1,0 +1,1 @@
+"""The link as a fast function of its edges: their isolated responses, and a learned correction."""

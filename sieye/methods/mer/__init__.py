@@ -1,0 +1,58 @@
+"""The default method: a model of the link from a few short runs, and an eye that checks itself."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from sieye.eye.answer import Answer
+from sieye.eye.result import Eye, make_eye
+from sieye.mer.model.threads import one_blas_thread
+from sieye.mer.survey import Survey, survey_link
+from sieye.methods.mer.forecast import Forecast
+from sieye.methods.mer.growth import Growth
+from sieye.methods.mer.rounds import Rounds
+from sieye.methods.mer.storing import key_for, load, store
+from sieye.simulation.simulator import Simulator
+from sieye.simulation.work import Work
+from sieye.study.study import Study
+
+
+def answer(simulator: Simulator, survey: Survey, bits: int | None) -> Answer:
+    """The checked eye. `bits` replaces the study's budget."""
+    study = simulator.study if bits is None else simulator.study.with_values({"estimate.budget": bits})
+    if (result := _stored(simulator, survey, study)) is None:
+        with one_blas_thread():
+            result = Rounds(simulator, survey, study.estimate.budget).answer()
+        store(_key(simulator, survey, study), (result, simulator.needed_bits))
+    return result
+
+
+def preview(study: Study, work: Work) -> Eye:
+    """A rough eye that nothing has checked, to show while the real one is made; or that, if it is stored.
+
+    It simulates nothing once the link has been estimated with any jitter within the same `estimate.jitter_span`.
+    """
+    started, bits_before = time.perf_counter(), work.simulated_bits
+    simulator = Simulator(study, work)
+    work.begin("Finding levels, delay and memory", 0.1)
+    survey = survey_link(simulator)
+    if (result := _stored(simulator, survey, study)) is None:
+        with one_blas_thread():
+            correction = Growth(simulator, survey, study.estimate.budget).correction
+            work.begin("Restoring the eye", 0.55)
+            forecast = Forecast(simulator, survey, correction, rough=True)
+        result = Answer(ber_map=forecast.ber_map(forecast.worst.envelopes), bit_order=forecast.space.bit)
+    return make_eye(simulator, survey, "mer", result, work.simulated_bits - bits_before, time.perf_counter() - started)
+
+
+def _key(simulator: Simulator, survey: Survey, study: Study) -> str:
+    return key_for("answer", simulator, survey, study.jitter, study.estimate)
+
+
+def _stored(simulator: Simulator, survey: Survey, study: Study) -> Answer | None:
+    if (stored := load(_key(simulator, survey, study))) is None:
+        return None
+    result: Answer = stored[0]
+    simulator.needed_bits = stored[1]
+    return result

@@ -1,0 +1,90 @@
+"""All that one model says of a study's eye, before ngspice has checked it."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from sieye.arrays import Floats
+from sieye.eye.ber_map import TIMES, BerMap
+from sieye.mer.model.link_model import Correction, LinkModel
+from sieye.mer.survey import Survey
+from sieye.methods.mer.ends import SIDES
+from sieye.methods.mer.patterns import Space
+from sieye.methods.mer.population import Population
+from sieye.methods.mer.statistics import RUNGS, Statistics
+from sieye.methods.mer.worst import WorstCase
+from sieye.simulation.jitter import EdgeJitter
+from sieye.simulation.simulator import Simulator
+from sieye.simulation.workers import local_workers
+
+LOW_EYE = 0.2
+"""A share of the swing. A lower eye gets no more work than one of this height, or it would take all there is."""
+_SAMPLING_SHARE = 0.12
+"""The standard error of sampling to aim for at each end, as a share of the tolerance."""
+_MOST_STAGES = 1
+
+
+class Forecast:
+    """The worst case and the statistics. A `rough` one is for a first look, and about three times as quick."""
+
+    def __init__(self, simulator: Simulator, survey: Survey, correction: Correction | None, rough: bool) -> None:
+        study, self._work = simulator.study, simulator.work
+        self._tolerance, order = study.estimate.tolerance, study.estimate.bit_order
+        model = LinkModel(survey, correction, None if order is None else max(order, 1))
+        self.space = Space(model, EdgeJitter.of(study), study.estimate.jitter_order)
+        self.worst = WorstCase(self.space, self._work.raise_if_stopped)
+        self.worst.explore(1 if rough else 2)
+        self._work.advance(0.2)
+        self.statistics = Statistics(self.space, self.worst, 700 if rough else 1000, self._in_parallel)
+        self._work.advance(0.4)
+        evenly = np.ones((len(SIDES), 1)) * (RUNGS < 0.1)
+        self.statistics.extend(*((50, 50) if rough else (90, 50)), evenly)
+        self._work.advance(0.6)
+        if not rough:
+            self.statistics.extend(60, 90, evenly + self._needs())
+        self.worst.consider(self.statistics.extremes())
+        if not rough:
+            self._work.advance(0.8)
+            self.worst.polish(12)
+
+    def _in_parallel(self, stage: Callable[[Population], None], populations: list[Population]) -> None:
+        """The two levels share nothing, so the figures are the same on one core as on two."""
+        if min(self._work.jobs or 2, local_workers()) == 1 or self._work.background:
+            for population in populations:
+                self._work.raise_if_stopped()
+                stage(population)
+        else:
+            with ThreadPoolExecutor(2) as pool:
+                list(pool.map(stage, populations))
+
+    def _needs(self) -> Floats:
+        """How many times over each end's sampling variance is its aim."""
+        height = np.maximum(np.abs(self.statistics.ends.gap), LOW_EYE)
+        aims = _SAMPLING_SHARE * self._tolerance * np.array([height, height, *np.ones((2, len(RUNGS)))])
+        return np.asarray(np.minimum((self.statistics.sampling_errors() / aims) ** 2, 100))
+
+    def sharpen(self) -> None:
+        """Draw more patterns where sampling still adds much to the error."""
+        for stage in range(_MOST_STAGES):
+            needs = self._needs()
+            if needs.max() <= 3:
+                return
+            self._work.advance(stage / _MOST_STAGES)
+            self.statistics.extend(0, 160 + 40 * stage, np.maximum(needs - 1, 0))
+
+    def ber_map(self, envelopes: Floats) -> BerMap:
+        """The statistics, cut off at the worst case."""
+        survey, axis = self.space.model.survey, self.statistics.axis
+        zeros, ones = (population.chances[:, :-1] for population in self.statistics.populations)
+        highest_zero, lowest_one, lowest_zero, highest_one = survey.low + survey.swing * envelopes
+        return BerMap(
+            times=TIMES,
+            volts=survey.low + survey.swing * axis,
+            one_below=np.where(axis > envelopes[1, :, None], ones, 0).astype(np.float32),
+            zero_above=np.where(axis < envelopes[0, :, None], zeros[:, ::-1], 0).astype(np.float32),
+            lowest_one=lowest_one,
+            highest_zero=highest_zero,
+            highest_one=highest_one,
+            lowest_zero=lowest_zero,
+        )

@@ -1,0 +1,75 @@
+"""Choosing the model's size: the least that restores unseen random runs well enough."""
+
+from sieye.mer.model.learning import LEVELS, Learner
+from sieye.mer.model.link_model import Correction
+from sieye.mer.survey import Survey
+from sieye.methods.mer.storing import key_for, load, store
+from sieye.simulation.simulator import Simulator
+
+_LINEAR_SHARE = 0.13
+"""The share of the tolerance that the plain sum of edges may miss by, RMS, and still need no correction."""
+_START_SHARE = 0.45
+_BUDGET_SHARE = 0.6
+"""The rest of the budget is kept for the checks."""
+_LEAST_WITH_SPAN = 2
+"""With a span the user means to vary the jitter, and a larger model then spares most of the checking."""
+
+
+class Growth:
+    """The current model of a link: its `rank` among the levels, and its correction."""
+
+    def __init__(self, simulator: Simulator, survey: Survey, budget: int) -> None:
+        study = simulator.study
+        self._simulator, self._tolerance = simulator, study.estimate.tolerance
+        self._room = _BUDGET_SHARE * budget - simulator.needed_bits
+        span = round(max(study.jitter.reach, study.estimate.jitter_span or 0) / study.signal.bit_period, 6)
+        self._has_span = study.estimate.jitter_span is not None
+        self.learner = Learner(simulator, survey, span)
+        key = key_for("model", simulator, survey, span, self._tolerance, self._room, self._has_span)
+        if (stored := load(key)) is None:
+            store(key, stored := self._first_model())
+        self.rank: int = stored[0]
+        self.correction: Correction | None = stored[1]
+
+    def _first_model(self) -> tuple[int, Correction | None]:
+        """It follows from the span alone, so that any jitter within the span can start from it."""
+        learner, work = self.learner, self._simulator.work
+        work.begin("Sampling the link's responses", 0.2)
+        learner.gather(self._bits(0))
+        miss = learner.miss(None, learner.records)
+        if miss <= _LINEAR_SHARE * self._tolerance:
+            return 0, None
+        rank = _LEAST_WITH_SPAN if self._has_span else 1
+        while True:
+            work.begin("Sampling the link's responses", 0.2 + 0.07 * rank)
+            learner.gather(self._bits(rank))
+            work.begin("Fitting the model", 0.22 + 0.07 * rank)
+            correction = learner.fit(LEVELS[rank], self._tolerance)
+            if rank + 1 == len(LEVELS) or LEVELS[rank + 1].bits > self._room:
+                return rank, correction
+            if learner.miss(correction, learner.records) <= _START_SHARE * self._tolerance:
+                return rank, correction
+            rank += 1
+
+    def _bits(self, rank: int) -> int:
+        least = LEVELS[_LEAST_WITH_SPAN].bits if self._has_span else 0
+        return round(min(max(LEVELS[rank].bits, least), self._room))
+
+    def recall(self) -> None:
+        """Fetch the runs that the first model was built on. The budget counts them, cached or not."""
+        self.learner.gather(self._bits(self.rank))
+
+    def cost_of_growing(self) -> float:
+        """In bits; infinite at the last level."""
+        is_last = self.rank + 1 == len(LEVELS)
+        return float("inf") if is_last else max(LEVELS[self.rank + 1].bits - self.learner.random_bits, 0)
+
+    def grow(self) -> None:
+        self.rank += 1
+        self.learner.gather(LEVELS[self.rank].bits)
+        self.correction = self.learner.fit(LEVELS[self.rank], self._tolerance)
+
+    def adjust(self) -> None:
+        """Teach the correction the latest lessons."""
+        assert self.correction is not None
+        self.correction = self.learner.adjust(self.correction, LEVELS[self.rank].steps // 2)

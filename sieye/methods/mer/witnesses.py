@@ -1,0 +1,90 @@
+"""The worst case as ngspice bears it out: the model proposes patterns, and their runs set the boundary."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sieye.arrays import Floats, Integers
+from sieye.eye.ber_map import SAMPLES_PER_UI, TIMES
+from sieye.methods.mer.checking import closing
+from sieye.methods.mer.ends import SIDES, Ends, find_ends
+from sieye.methods.mer.patterns import Space
+from sieye.methods.mer.replays import Row, Trace, from_rest, restore
+from sieye.methods.mer.worst import HIGHEST_ONE, LOWEST_ZERO, SIGNS, WorstCase
+
+_PLACES = np.arange(len(TIMES))
+
+
+@dataclass(frozen=True, eq=False)
+class Boundary:
+    """The four envelopes in swings, the trace that bounds each side, and the errors of height and width."""
+
+    envelopes: Floats
+    witnesses: dict[str, tuple[Trace, int]]
+    height_error: float
+    width_error: float
+    unproven: float
+    """How far the height's witnesses stay from the boundary, in swings."""
+
+    @property
+    def ends(self) -> Ends:
+        return _ends(self.envelopes)
+
+
+def propose(space: Space, worst: WorstCase, envelopes: Floats, rivals: int) -> tuple[Integers, list[Row]]:
+    """The patterns that bound the height and the width of `envelopes`, and the places where they do."""
+    ends, gaps = _ends(envelopes), envelopes[1] - envelopes[0]
+    middle = int(ends.middle[0])
+    # Where the eye is nearly as tall, a small correction could move the height.
+    tall = np.flatnonzero(gaps >= gaps[middle] - 0.015)
+    others = tall[np.linspace(0, len(tall) - 1, rivals).astype(int)]
+    places = [middle, *others, *([ends.left[0], ends.right[0]] if ends.gap[0] > 0 else [])]
+    patterns = worst.patterns(np.tile([0, 1], len(places)), np.repeat(places, 2))
+    chosen: dict[bytes, tuple[int, Row]] = {}
+    for place, ones, shifts in zip(np.repeat(places, 2), patterns.ones, space.shifts(patterns), strict=True):
+        shifts = np.where(np.diff(ones, prepend=ones[0]) != 0, shifts, 0)
+        chosen.setdefault(ones.tobytes() + shifts.tobytes(), (place, from_rest(ones, shifts, space.bit)))
+    return np.array([place for place, _ in chosen.values()]), [row for _, row in chosen.values()]
+
+
+def bear_out(
+    space: Space, worst: WorstCase, proposed: Sequence[tuple[Trace, int]], others: Sequence[Trace]
+) -> Boundary:
+    """Move the model's boundary onto the runs that it `proposed`. No simulated trace lies inside the result."""
+    traces, predicted = [trace for trace, _ in proposed] + list(others), worst.envelopes
+    simulated, levels = np.array([t.simulated for t in traces]), np.array([t.level for t in traces])
+    envelopes, reached = predicted.copy(), np.zeros((2, len(TIMES)))
+    for level, outer in enumerate((LOWEST_ZERO, HIGHEST_ONE)):
+        sign, own = SIGNS[level], simulated[levels == level]
+        reached[level] = sign * (sign * own).min(axis=0)
+        # On a flank the same miss in time is a larger one in voltage.
+        scale = 1 + np.convolve(np.abs(np.gradient(predicted[level])) * SAMPLES_PER_UI, np.ones(3) / 3, "same")
+        places = np.unique([place for trace, place in proposed if trace.level == level])
+        misses = ((reached[level] - predicted[level]) / scale)[places]
+        moved = predicted[level] + scale * np.interp(_PLACES, places, misses)
+        envelopes[level] = sign * np.minimum(sign * moved, sign * reached[level])
+        envelopes[outer] = sign * np.maximum(sign * predicted[outer], (sign * own).max(axis=0))
+    ends = _ends(envelopes)
+    middle, threshold = int(ends.middle[0]), float(ends.threshold[0])
+    witnesses = {}
+    for side in SIDES:
+        place = int(ends.place(side)[0])
+        is_rival = levels == (side == "top") if side in ("top", "bottom") else np.ones(len(traces), bool)
+        reach = np.where(is_rival, (simulated[:, place] - threshold) * SIGNS[levels], np.inf)
+        # A proposed pattern has a short run of its own, so it wins a tie.
+        reach[len(proposed) :] += 1e-3
+        witnesses[side] = (traces[int(reach.argmin())], place)
+    misses = [
+        abs(closing(side, place, threshold, restore(space.model, [trace])[0], trace.simulated))
+        for side, (trace, place) in witnesses.items()
+    ]
+    unproven = float(np.abs(reached - envelopes[:2])[:, middle].sum())
+    # Where the model misjudged the worst pattern, it may have misjudged a rival as much.
+    moved_by = np.abs(envelopes[:2] - predicted[:2])[:, middle]
+    height_error = float(np.hypot(*np.maximum(moved_by, misses[1::-1]))) + unproven
+    return Boundary(envelopes, witnesses, height_error, float(np.hypot(*misses[2:])), unproven)
+
+
+def _ends(envelopes: Floats) -> Ends:
+    return find_ends(envelopes[0, None], envelopes[1, None])
