@@ -32,7 +32,6 @@ class Part:
     thresholds: tuple[float, float]
     fixture: float
     table_length: float
-    termination: float | None = None
 
     def subcircuit(self, corner: int = 0, *, driving: bool = True) -> str:
         """The die, as a subcircuit called `die` with the ports in and pad."""
@@ -46,7 +45,7 @@ class Part:
 
 MEMORY = Part(
     name="memory",
-    about="A 1.2 V data pin of about 40 ohms, with on-die termination to the supply.",
+    about="A 1.2 V data pin of about 40 ohms.",
     supply=1.2,
     model_type="I/O",
     stage="""
@@ -65,7 +64,6 @@ Rout out pad 18
     thresholds=(0.75, 0.95),
     fixture=50.0,
     table_length=600e-12,
-    termination=80.0,
 )
 
 OPEN_DRAIN = Part(
@@ -194,17 +192,10 @@ def ibis_text(part: Part) -> str:
         f"Vinl = {part.thresholds[0]}",
         f"Vinh = {part.thresholds[1]}",
         _row("C_comp", [part.c_comp] * 3),
-        *(["[Add Submodel]", "TERMINATION       Non-Driving"] if part.termination else []),
         _row("[Voltage Range]", [part.supply * supply for supply, _ in CORNERS]),
         *_iv_tables(part),
         *_edge_tables(part),
     ]
-    if part.termination:
-        volts = np.array([-1.0, 0.0, 2.0]) * part.supply
-        lines += ["|", "[Submodel]        TERMINATION", "Submodel_type     Dynamic_clamp"]
-        lines += _table(
-            "POWER Clamp", [], volts, [-volts / part.termination * strength for _, strength in CORNERS]
-        )
     return "\n".join([*lines, "|", "[End]", ""])
 
 

@@ -43,7 +43,7 @@ def fixture_chart(checks: Sequence[FixtureCheck]) -> alt.LayerChart:
         ],
         title=alt.Title(title, subtitle=f"Dots: {source}. Lines: ngspice.", subtitleColor=GREY),
         width=420,
-        height=340,
+        height=400,
     )
 
 
@@ -64,7 +64,7 @@ def current_chart(buffer: Buffer) -> alt.Chart:
     rows = [row for name, values in amps.items() for row in _rows(*_thinned(volts, values / unit), name, 0)]
     limits = alt.Scale(domain=[-reach / unit, reach / unit], nice=False)
     chart: alt.Chart = (
-        alt.Chart({"values": rows}, title="I-V curves", width=420, height=340)
+        alt.Chart({"values": rows}, title="I-V curves", width=420, height=400)
         .mark_line(strokeWidth=2, clip=True)
         .encode(
             alt.X("x:Q", title="Voltage at the die (V)", scale=alt.Scale(nice=False)),
@@ -93,5 +93,5 @@ def _rows(across: Floats, down: Floats, series: str, curve: int) -> list[dict[st
 
 def _colours(by_series: Mapping[str, str]) -> alt.Color:
     scale = alt.Scale(domain=list(by_series), range=list(by_series.values()))
-    legend = alt.Legend(title=None, orient="bottom", columns=2, labelLimit=240)
+    legend = alt.Legend(title=None, orient="bottom", columns=3, labelLimit=240)
     return alt.Color("series:N", scale=scale, legend=legend)

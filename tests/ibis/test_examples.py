@@ -30,11 +30,10 @@ Rb c d {line.resistance / 2}
 T2 d 0 e 0 {half}
 Rc e far {line.resistance / 4}
 Cload far 0 {load.capacitance + farads}
-Rload far rail {load.resistance or 1e12}
+Rload far rail {load.resistance}
 Vrail rail 0 {part.supply}
 L2 far f {henries}
 R2 f out {ohms}
-Rterm out rail {part.termination or 1e12}
 Xreceiver 0 out receiver
 .ends
 """

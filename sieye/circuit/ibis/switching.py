@@ -81,7 +81,7 @@ def _time_grid(waveforms: Sequence[Waveform]) -> Floats:
     rows = rows[np.r_[True, np.diff(rows) > 1e-7 * np.ptp(rows)]]
     times = np.interp(np.linspace(0, len(rows) - 1, _GRID_POINTS), np.arange(len(rows)), rows)
     before, after = times[1] - times[0], times[-1] - times[-2]
-    return np.r_[times[0] - 2 * before, times[0] - before, times, times[-1] + after, times[-1] + 2 * after]
+    return np.concatenate([times[0] - before * np.array([2, 1]), times, times[-1] + after * np.array([1, 2])])
 
 
 def _aligned(waveform: Waveform, buffer: Buffer, times: Floats) -> Floats:

@@ -50,9 +50,10 @@ def tidy_transition(times: Floats, values: Floats, blur: float, floor: float) ->
     tolerance = floor + 3e-3 * np.abs(values)
     first = max(int(np.flatnonzero(np.abs(values - ends[0]) > tolerance)[0]) - 1, 0)
     last = int(np.flatnonzero(np.abs(values - ends[1]) > tolerance)[-1]) + 1
-    times, values, tolerance = (array[first : last + 1] for array in (times, values, tolerance))
+    moving = slice(first, last + 1)
+    times, values = times[moving], values[moving]
     values[[0, -1]] = ends
-    kept = corners_within(times, values, tolerance)
+    kept = corners_within(times, values, tolerance[moving])
     return Transition(times[kept], values[kept])
 
 
