@@ -11,6 +11,7 @@ from sieye.study.spice_text import MAX_LINES, MAX_NETLIST_BYTES, Statement, stat
 
 MAX_INCLUDE_DEPTH = 20
 MAX_INCLUDED_FILES = 1000
+MAX_INCLUDE_CARDS = 20_000
 
 _REFERENCE = re.compile(r"""\.\w+\s*(?:"([^"]*)"|'([^']*)'|(\S+))\s*(.*)""")
 _SIMULATORS_OWN = re.compile(r"(?i)(.*[/\\])?(standard\.(dio|bjt|mos|jft)|nomd?\.lib)")
@@ -56,6 +57,7 @@ class _Follower:
         self._missing: set[str] = set()
         self._bytes = len(main.content)
         self._count = 0
+        self._includes = 0
 
     def sections_of(self, file: SourceFile) -> _Sections:
         if file.name not in self._sections:
@@ -74,6 +76,9 @@ class _Follower:
             if not _is_include(statement):
                 self.netlist.statements.append(statement)
                 continue
+            self._includes += 1
+            if self._includes > MAX_INCLUDE_CARDS:
+                raise statement.error(f"more includes are followed than the limit of {MAX_INCLUDE_CARDS:,}.")
             try:
                 target = self._target(statement)
             except _UnresolvedError as cause:

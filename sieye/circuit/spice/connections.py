@@ -8,7 +8,7 @@ from sieye.circuit.spice.pins import Role, role_by_name
 from sieye.errors import InputError
 
 PORTS = {"input": INPUT_PORT, "output": OUTPUT_PORT}
-LEAK = "1e12"
+LEAK = "1e+12"
 """In Ω: gives a DC level to a node that has none."""
 
 

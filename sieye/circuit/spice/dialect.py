@@ -14,7 +14,7 @@ _IDEAL_DIODE_KEYS = {"ron", "roff", "vfwd", "vrev", "rrev", "epsilon", "ilimit"}
 _BSIM4_KEYS = {"toxe", "toxp", "rgatemod", "rbodymod", "igcmod"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Model:
     """A .model card with its values worked out."""
 

@@ -11,12 +11,10 @@ from sieye.circuit.spice.fields import (
     written,
 )
 from sieye.circuit.spice.instance import Instance
-from sieye.circuit.spice.models import KEY
+from sieye.circuit.spice.models import DEBUG_KEYS, KEY
 
 _FLAGS = ("off", "on", "thermal", "tnodeout")
 _WITHOUT_EFFECT = ("ic", "noisy", "noiseless", "tripdv", "tripdt", "nojacob")
-_DEBUG_KEYS = ("debug", "info")
-"""They make some transistor models write logs."""
 
 
 class Element:
@@ -47,7 +45,7 @@ class Element:
         """Sort the fields after the nodes into `leading` and `named`."""
         self.leading, self.named = split_named([field for field in self.fields if field != "noiseless"])
         # An initial condition counts only with `uic`, which is never given.
-        for key in (*_WITHOUT_EFFECT, *_DEBUG_KEYS):
+        for key in (*_WITHOUT_EFFECT, *DEBUG_KEYS):
             self.leading += [field for field in self.named.pop(key, []) if field in _FLAGS]
 
     def take_value(self) -> str | None:

@@ -96,6 +96,7 @@ class _Expansion:
                     self._place(instance, line)
                 else:
                     _WRITERS[line.keyword[0]](Element(instance, line))
+                    _warn_of_signed_power(instance.flat, line)
 
     def _place(self, caller: Instance, line: Line) -> None:
         nodes, definitions, named = placement(line, caller.definition)
@@ -131,9 +132,19 @@ class _Expansion:
         self._placed_subcircuits += 1
         if self._placed_subcircuits > MAX_ELEMENTS:
             raise CardError(f"the circuit expands to more than the limit of {MAX_ELEMENTS:,} elements.")
-        if sum(1 for _ in caller.callers()) > MAX_NESTING + 1:
+        if caller.depth > MAX_NESTING:
             raise CardError(f"subcircuits are nested deeper than the limit of {MAX_NESTING}.")
-        caller.flat.tally.spend(len(definition.lines) + len(definition.signature[1]) + len(definition.pins))
+        caller.flat.tally.spend(definition.weight)
+
+
+def _warn_of_signed_power(flat: FlatCircuit, line: Line) -> None:
+    if flat.tally.signed_power:
+        flat.tally.signed_power = False
+        flat.warn(
+            line,
+            "simulators disagree on the sign of this power when its base is negative. "
+            "To be sure, write it as a product, or with pwrs() or abs().",
+        )
 
 
 def warn_of_redefinition(definitions: list[Definition], flat: FlatCircuit) -> None:

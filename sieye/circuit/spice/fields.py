@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -83,9 +83,10 @@ def listed(names: Sequence[str], most: int = 12) -> str:
     return ", ".join(shown(name) for name in names[:most]) + more
 
 
-def suggestion(name: str, known: Sequence[str]) -> str:
-    """ " Did you mean x?", or nothing."""
-    close = get_close_matches(name[:60], [word for word in islice(known, 5000) if len(word) < 80], n=1)
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The nearest known name as a question, or nothing. A library may hold thousands, so few are weighed."""
+    alike = (word for word in islice(known, 2000) if abs(len(word) - len(name)) <= 3)
+    close = get_close_matches(name[:60], [word[:60] for word in islice(alike, 50)], n=1)
     return f" Did you mean {shown(close[0])}?" if close else ""
 
 
@@ -140,17 +141,15 @@ def split_fields(text: str) -> list[str]:
     return fields if start is None else [*fields, text[start:]]
 
 
-def unwrapped(fields: Sequence[str]) -> list[str]:
+def unwrapped(fields: Sequence[str], depth: int = 3) -> list[str]:
     """Fields with the brackets of lists, as in `(3, 4)`, taken off."""
-    return [inner for field in fields for inner in (_inside(field) if _is_list(field) else [field])]
-
-
-def _is_list(field: str) -> bool:
-    return field.startswith("(") and field.endswith(")")
-
-
-def _inside(field: str) -> list[str]:
-    return unwrapped(split_fields(field[1:-1].replace(")(", ") (")))
+    plain = []
+    for field in fields:
+        if depth and field.startswith("(") and field.endswith(")"):
+            plain += unwrapped(split_fields(field[1:-1].replace(")(", ") (")), depth - 1)
+        else:
+            plain.append(field)
+    return plain
 
 
 def split_named(fields: Sequence[str]) -> tuple[list[str], dict[str, list[str]]]:

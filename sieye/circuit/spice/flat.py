@@ -43,6 +43,7 @@ class FlatCircuit:
     placed: set[str] = field(default_factory=set)
     wanted: dict[str, tuple[str, Line]] = field(default_factory=dict)
     """The nodes and elements that cards refer to, which must turn out to exist, with the user's names."""
+    model_texts: dict[object, str] = field(default_factory=dict)
     _model_names: dict[tuple[str, ...], str] = field(default_factory=dict)
     _serial: int = 0
     _length: int = 0

@@ -16,8 +16,6 @@ Value = float | str
 RANDOM = frozenset(
     {"agauss", "gauss", "aunif", "unif", "rand", "random", "white", "flat", "mc", "rnd", "sgauss"}
 )
-PSPICE_ONLY = frozenset({"if", "limit", "pwrs", "stp"})
-LTSPICE_ONLY = frozenset({"buf", "inv", "uplim", "dnlim"})
 
 
 @dataclass(frozen=True)
@@ -92,6 +90,7 @@ _FUNCTIONS = {name: _Function(getattr(math, name), name + "({0})") for name in _
     "pwrs": _Function(lambda x, y: _sign(x) * math.pow(abs(x), y), "(sgn({0})*pow(abs({0}),{1}))"),
     "round": _Function(lambda x: math.floor(x + 0.5), "floor({0}+0.5)"),
     "sgn": _Function(_sign, "sgn({0})"),
+    "sign": _Function(math.copysign, "(abs({0})*sgn({1}))"),
     "sqr": _Function(lambda x: x * x, "({0}*{0})"),
     "stp": _Function(_step, "u({0})"),
     "u": _Function(_step, "u({0})"),

@@ -27,6 +27,7 @@ class Instance:
         self.caller = caller
         self.flat = flat
         self.path: str = f"{caller.path}{name}." if caller else ""
+        self.depth: int = caller.depth + 1 if caller else 0
         self.multiplier: float = caller.multiplier if caller else 1.0
         """How many copies lie in parallel."""
         self.scope: Scope = Scope(flat.tally, caller.scope if caller else None, self._probe)

@@ -15,7 +15,7 @@ from sieye.circuit.spice.fields import (
     split_named,
     unwrapped,
 )
-from sieye.circuit.spice.scope import Formula
+from sieye.circuit.spice.scope import CHARACTERS_A_STEP, Formula
 from sieye.errors import InputError
 from sieye.study.files import SourceFile
 from sieye.study.includes import Netlist, follow_includes
@@ -64,6 +64,14 @@ class Definition:
     @property
     def pins(self) -> list[str]:
         return self.signature[0]
+
+    @cached_property
+    def weight(self) -> int:
+        """About how many operations it takes to place it once."""
+        cards = [*self.lines, *([self.header] if self.header else [])]
+        return sum(
+            1 if line.keyword == ".model" else 1 + len(line.text) // CHARACTERS_A_STEP for line in cards
+        )
 
     @property
     def elements(self) -> list[Line]:

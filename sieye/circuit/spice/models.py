@@ -18,6 +18,7 @@ from sieye.circuit.spice.fields import (
     suggestion,
     written,
 )
+from sieye.circuit.spice.flat import FlatCircuit
 from sieye.circuit.spice.instance import Instance
 
 MODEL_TYPES = {
@@ -39,6 +40,8 @@ MODEL_TYPES = {
 """The types that each kind of element may use. XSPICE, CIDER and Verilog-A types can reach files."""
 
 KEY = re.compile(r"[a-z][a-z0-9_]{0,31}")
+DEBUG_KEYS = ("debug", "info")
+"""They make some transistor models write logs."""
 _HEAD = re.compile(r"\S+\s+[^\s(]+\s*(?:ako\s*:\s*([^\s(]+)\s*)?(\w*)\s*(.*)")
 _FLAGS = "nchan pchan nocontrol steplimit nosteplimit lininterp quadinterp mixedinterp truncnr truncdontcut"
 _LABELS = ("mfg", "type", "pn", "mfr")
@@ -66,7 +69,7 @@ def read_model(instance: Instance, name: str, letter: str) -> Model:
     owner = instance.model_owner(name)
     if owner is None or name not in owner.models:
         raise missing_model(instance, name)
-    first, *others = owner.models[name]
+    first, *others = owner.models[name][:5]
     if different := [other for other in others if other.text != first.text]:
         instance.flat.warn(
             different[0], f"the model {shown(name)} is defined again; the first definition is used."
@@ -84,12 +87,20 @@ def write_model(instance: Instance, name: str, letter: str, size: dict[str, floa
         raise CardError(f"no bin of the model {shown(name)} covers this width and length.")
     if size.get("nf", 1) != 1:
         instance.flat.dialect_signs.add("hs")  # HSPICE picks a bin by the width of one finger
-    bins = [(model_text(_checked(_evaluate(owner, line), letter), instance.flat), line) for line in fitting]
+    bins = [(_text(_checked(_evaluate(owner, line), letter), instance.flat), line) for line in fitting]
     return instance.flat.add_model(bins, binned=True)
 
 
 def add_model(instance: Instance, model: Model) -> str:
-    return instance.flat.add_model([(model_text(model, instance.flat), model.line)], binned=False)
+    return instance.flat.add_model([(_text(model, instance.flat), model.line)], binned=False)
+
+
+def _text(model: Model, flat: FlatCircuit) -> str:
+    """Remembered, since thousands of transistors may share a model of hundreds of values."""
+    if model not in flat.model_texts:
+        flat.tally.spend(len(model.values))
+        flat.model_texts[model] = model_text(model, flat)
+    return flat.model_texts[model]
 
 
 def _checked(model: Model, letter: str) -> Model:
@@ -167,7 +178,7 @@ def _parse(line: Line) -> _ModelCard:
             raise CardError(f"the model's {key} has no value.")
         elif head[2] == "cpl" and key in _MATRICES:
             texts[key], at = given, end
-        elif key in _LABELS or key in _RATINGS:
+        elif key in (*_LABELS, *_RATINGS, *DEBUG_KEYS):
             at = end
         else:
             value, rest = first_value(given)

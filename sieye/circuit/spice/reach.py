@@ -36,7 +36,7 @@ def placement(line: Line, within: Definition) -> tuple[list[str], list[Definitio
     leading, named = split_named(line.fields[1:])
     *nodes, name = unwrapped(leading) or [""]
     if not (definitions := within.find(name)):
-        known = [known for outer in within.enclosing() for known in outer.inner]
+        known = (known for outer in within.enclosing() for known in outer.inner)
         hint = suggestion(name, known) or " Add the .include or .lib card for the file that holds it."
         raise CardError(f"the subcircuit {shown(name)} is not defined.{hint}")
     return nodes, definitions, named

@@ -1,8 +1,9 @@
 """Working out parameters and expressions, each only when something needs it."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 
 from sieye.circuit.spice.expression import Call, Chain, Probe, Tree, parse_expression
 from sieye.circuit.spice.fields import CardError, Line, plain_number, reading, shown, suggestion
@@ -12,6 +13,8 @@ from sieye.errors import InputError
 MAX_STEPS = 5_000_000
 MAX_STEPS_A_VALUE = 200_000
 MAX_EXPRESSION_LENGTH = 200_000
+CHARACTERS_A_STEP = 10
+"""Reading this much text costs about as much as one operation."""
 
 STEADY_ONLY = "sieye needs a circuit that responds to its input alone, as it moves edges by shifting time"
 _CONSTANTS = {"pi": math.pi, "e": math.e, "true": 1.0, "false": 0.0, "kelvin": -273.15, "gmin": 1e-12}
@@ -34,9 +37,8 @@ class Tally:
     """In °C."""
     steps: int = 0
     stop_at: float = math.inf
-    functions_used: set[str] = field(default_factory=set)
     signed_power: bool = False
-    """Whether a voltage or current was raised to a power whose sign the simulators disagree on."""
+    """Whether the present card raises a voltage or current to a power whose sign is in doubt."""
 
     def spend(self, steps: int = 1) -> None:
         self.steps += steps
@@ -78,7 +80,7 @@ class Scope:
             return number
         self.tally.stop_at = self.tally.steps + MAX_STEPS_A_VALUE
         try:
-            return self._evaluate(parse_expression(text), {})
+            return self._evaluate(self._parse(text), {})
         finally:
             self.tally.stop_at = math.inf
 
@@ -93,8 +95,15 @@ class Scope:
     def defines(self, name: str) -> bool:
         return self._owner(name) is not None
 
-    def _chain(self) -> list["Scope"]:
-        return [self, *(self._outer._chain() if self._outer else [])]
+    def _parse(self, text: str) -> Tree:
+        self.tally.spend(len(text) // CHARACTERS_A_STEP)
+        return parse_expression(text)
+
+    def _chain(self) -> Iterator["Scope"]:
+        scope: Scope | None = self
+        while scope:
+            yield scope
+            scope = scope._outer
 
     def _owner(self, name: str) -> "Scope | None":
         # A name that is being worked out is passed over, so that `w={w}` means the outer w.
@@ -122,7 +131,7 @@ class Scope:
             return _CONSTANTS[name]
         if any(name in scope._pending for scope in self._chain()):
             raise CardError(f"the parameter {shown(name)} is defined by itself.")
-        known = [known for scope in self._chain() for known in (*scope.values, *scope.formulas)]
+        known = (known for scope in self._chain() for known in scope.formulas)
         raise _UndefinedError(
             f"the parameter {shown(name)} is not defined: give it in a .param card or in the study's "
             f"[parameters].{suggestion(name, known)}"
@@ -132,12 +141,11 @@ class Scope:
         formula = self.passed.get(name) or self.formulas[name]
         self._pending.add(name)
         try:
-            tree = parse_expression(formula.text)
+            tree = self._parse(formula.text)
             if name in self.passed and self._outer:
-                try:
+                # ngspice also lets a passed value use the subcircuit's other parameters.
+                with suppress(_UndefinedError):
                     return self._outer._evaluate(tree, {})
-                except _UndefinedError:
-                    pass  # ngspice also lets a passed value use the subcircuit's other parameters
             return self._evaluate(tree, {})
         except _UnsteadyError as cause:
             raise _LocatedUnsteadyError(f"{formula.line.statement.origin}: {cause}") from None
@@ -160,7 +168,10 @@ class Scope:
         )
 
     def _bounded(self, value: Value) -> Value:
-        if isinstance(value, str) and len(value) > MAX_EXPRESSION_LENGTH:
+        if not isinstance(value, str):
+            return value
+        self.tally.spend(len(value) // 10_000)  # copying is cheap, but not free
+        if len(value) > MAX_EXPRESSION_LENGTH:
             raise CardError(f"an expression grows past the limit of {MAX_EXPRESSION_LENGTH:,} characters.")
         return value
 
@@ -190,7 +201,6 @@ class Scope:
             (scope.functions[call.name] for scope in self._chain() if call.name in scope.functions), None
         )
         if own is None:
-            self.tally.functions_used.add(call.name)
             if call.name in ("?", "if", "ternary_fcn") and len(call.arguments) == 3:
                 return self._choose(call, arguments)
             if call.name in RANDOM or (call.name == "limit" and len(call.arguments) == 2):
@@ -203,7 +213,7 @@ class Scope:
             raise CardError(
                 f"{shown(call.name)}() takes {len(own.arguments)} values, and is given {len(values)}."
             )
-        return self._evaluate(parse_expression(own.text), dict(zip(own.arguments, values, strict=True)))
+        return self._evaluate(self._parse(own.text), dict(zip(own.arguments, values, strict=True)))
 
     def _choose(self, call: Call, arguments: Mapping[str, Value]) -> Value:
         condition = self._evaluate(call.arguments[0], arguments)

@@ -137,6 +137,8 @@ def _write_polynomial(element: Element, nodes: list[str], *, is_linear: bool) ->
     count = 1 if is_linear else _take_dimension(element)
     if element.letter in "eg":
         controls = element.take_nodes(2 * count)
+        for node in controls:
+            element.flat.touched_by.setdefault(node, set())
         if is_linear and element.fields and re.match(r"(table|tbl)\b", element.fields[0]):  # LTspice's form
             pairs = split_fields(re.sub(r"^\w+\s*=?", "", " ".join(element.fields)))
             _write_lookup(
@@ -158,9 +160,6 @@ def _write_polynomial(element: Element, nodes: list[str], *, is_linear: bool) ->
     gains = [
         written(element.scope.number(text) * (multiplier if element.letter in "fg" else 1)) for text in texts
     ]
-    if element.letter in "eg":
-        for node in controls:
-            element.flat.touched_by.setdefault(node, set())
     element.write(nodes, *([] if is_linear else [f"poly({count})"]), *controls, *gains)
 
 
