@@ -220,4 +220,5 @@ def _is_damage(error: BaseException) -> bool:
 
 
 _database = _Database()
-os.register_at_fork(after_in_child=_database.start)
+if os.name == "posix":
+    os.register_at_fork(after_in_child=_database.start)

@@ -3,7 +3,7 @@
 import contextlib
 import os
 import resource
-import select
+import selectors
 import shutil
 import signal
 import subprocess
@@ -103,7 +103,9 @@ def _supervise(program: str, folder: Path, group: int, limits: _Limits, stopped:
             )
         try:
             _restrict(process.pid, limits.megabytes)
-            _wait(process, ended, folder / "out.raw", limits, stopped)
+            with selectors.DefaultSelector() as watch:
+                watch.register(ended, selectors.EVENT_READ)
+                _wait(process, watch, folder / "out.raw", limits, stopped)
         finally:
             process.kill()
             process.wait()
@@ -125,15 +127,17 @@ def _restrict(pid: int, megabytes: float) -> None:
 
 
 def _wait(
-    process: subprocess.Popen[bytes], ended: int, raw: Path, limits: _Limits, stopped: Callable[[], bool]
+    process: subprocess.Popen[bytes],
+    watch: selectors.BaseSelector,
+    raw: Path,
+    limits: _Limits,
+    stopped: Callable[[], bool],
 ) -> None:
-    watch = select.poll()
-    watch.register(ended, select.POLLIN)
     # Ticks are counted, not read from a clock, so that a suspended session is not taken for a hang.
     waited = last_growth = 0.0
     size, seconds = 0, limits.seconds
     while True:
-        if watch.poll(_TICK * 1000):
+        if watch.select(_TICK):
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(_TICK)
         if process.poll() is not None:

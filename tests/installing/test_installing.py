@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -103,6 +104,42 @@ def test_the_wheel_carries_every_file_of_the_package_and_the_pages(wheel):
     assert packed == {path.relative_to(ROOT).as_posix() for path in files} | {
         f"sieye/dashboard/site/{path.relative_to(ROOT).as_posix()}" for path in site
     }
+
+
+def test_a_git_url_gives_the_same_wheel(wheel, tmp_path):
+    clone = tmp_path / "clone"
+    for folder in ("sieye", "pages"):
+        shutil.copytree(ROOT / folder, clone / folder)
+    for name in ("app.py", "pyproject.toml", "README.md", ".gitignore"):
+        shutil.copy(ROOT / name, clone)
+    git = [
+        "git",
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@example.invalid",
+        "-c",
+        "commit.gpgsign=false",
+    ]
+    for step in (["init"], ["add", "."], ["commit", "-m", "All"]):
+        subprocess.run([*git, *step], cwd=clone, check=True, capture_output=True)
+    build = [
+        "wheel",
+        "--no-index",
+        "--no-deps",
+        "--no-build-isolation",
+        "--no-cache-dir",
+        f"git+{clone.as_uri()}",
+    ]
+    subprocess.run([sys.executable, "-m", "pip", *build], cwd=tmp_path, check=True, capture_output=True)
+    assert (tmp_path / wheel.name).read_bytes() == wheel.read_bytes()
+
+
+def test_an_installed_copy_finds_its_pages(installed, tmp_path):
+    code = "from sieye.dashboard.navigation import *\nfor file, _ in PAGES.values(): print(FOLDER / file)"
+    pages = [Path(line) for line in python(code, installed / "python", cwd=tmp_path).splitlines()]
+    assert {page.name for page in pages} == {page.name for page in ROOT.glob("pages/*.py")}
+    assert all(page.is_file() and page.is_relative_to(installed.parent) for page in pages)
 
 
 def test_an_installed_copy_keeps_its_cache_in_the_users_folder(installed, tmp_path):
