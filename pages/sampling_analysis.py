@@ -16,12 +16,20 @@ from sieye.export.report import Table, html_report
 from sieye.export.step_tables import all_counts, counts_table, restorations_table
 from sieye.mer.orders import THRESHOLD
 from sieye.mer.restoring_check import read_pattern
-from sieye.mer.sampling import PRESETS, SampleCount, Sampling, name_variable, read_oversampling, run_sampling
+from sieye.mer.sampling import (
+    PRESETS,
+    SWEPT_SIGMAS,
+    SampleCount,
+    Sampling,
+    name_variable,
+    read_oversampling,
+    run_sampling,
+)
 from sieye.mer.sampling_sweeps import OVERSAMPLING
 from sieye.mer.slots import BIT_TIMES
 from sieye.study.study import Study
 
-BIT_VALUES = {"either": "Harder", "0": "Zero", "1": "One"}
+BIT_VALUES = {"either": "Auto", "0": "Zero", "1": "One"}
 
 
 def read_time(text: str) -> float | None:
@@ -53,7 +61,7 @@ def choose_variable(sampling: Sampling) -> SampleCount:
 def show_sweep(sampling: Sampling) -> Slice:
     with st.container(horizontal=True, gap="medium"):
         count = choose_variable(sampling)
-        about = "The sweep is made on an alternating pattern, both ways up. The harder one sets f_cut."
+        about = "The swept pattern alternates, both ways up. Auto shows the one that needs more samples."
         value = view_choice("Bit 0", "bit_value", BIT_VALUES, "either", buttons=True, help=about)
         cut = Slice.of(
             sampling, count, None if value == "either" else int(value), view_value("slice", "", read_time)
@@ -99,7 +107,7 @@ def show_restorations(study: Study, counted: Sampling) -> Sampling | None:
             )
     show_cells(restorations_table(sampling))
     st.caption(
-        "Each curve is a point off the grid, from anywhere in the jitter's range, simulated on its own. "
+        "Each curve is a point off the grid, from anywhere in the swept range, simulated on its own. "
         "A grid is restored one axis at a time; where the whole of it is too dear, each edge's line and the "
         "planes of the edges that act together most stand in for it."
     )
@@ -166,8 +174,9 @@ def main() -> None:
     cut = show_sweep(sampling)
     show_cells(counts_table(sampling))
     st.caption(
-        "Edge m starts bit m. The spectrum asks for span × f\\_s samples, and more are taken if the "
-        "simulated points between them show an RMS error over the threshold. Errors are in % of the swing."
+        f"Edge m starts bit m, and is moved by up to ±{min(study.jitter.rj_limit, SWEPT_SIGMAS):g}σ. The "
+        "spectrum asks for span × f\\_s samples, and more are taken if the simulated points between them "
+        "show an RMS error over the threshold. Errors are in % of the swing."
     )
     st.subheader("Restored against simulated", anchor=False)
     restored = show_restorations(study, sampling)

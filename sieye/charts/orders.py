@@ -45,7 +45,7 @@ def differences_chart(orders: Orders, kind: Literal["bit", "jitter"], m: int) ->
         ],
         title=alt.Title(change, subtitle=f"Greatest distance: {size}", subtitleColor=GREY),
         width=420,
-        height=330,
+        height=380,
     )
 
 
@@ -67,7 +67,8 @@ def distance_chart(orders: Orders, chosen: int | None = None) -> alt.LayerChart:
         axis=alt.Axis(values=list(range(0, last + 1, 1 + last // 20)), format="d"),
     )
     decades = alt.Axis(values=[10.0**power for power in range(-3, 4)], format="~g")
-    down = alt.Y("y:Q", title="Greatest distance (% of swing)", scale=alt.Scale(type="log"), axis=decades)
+    scale = alt.Scale(type="log", nice=False, padding=12)
+    down = alt.Y("y:Q", title="Greatest distance (% of swing)", scale=scale, axis=decades)
     legend = colours({name: colour for name, (_, colour) in effects.items()})
     tips = [
         alt.Tooltip("x:Q", title="m"),
@@ -82,7 +83,7 @@ def distance_chart(orders: Orders, chosen: int | None = None) -> alt.LayerChart:
     ]
     if chosen is not None:
         layers.append(base.transform_filter(alt.datum.x == chosen).mark_point(size=170, color=GREY))
-    return alt.LayerChart(layer=layers, title="How the effects die away", width=720, height=330)
+    return alt.LayerChart(layer=layers, title="How the effects die away", width=720, height=360)
 
 
 def needed_chart(orders: Orders) -> alt.LayerChart:
@@ -117,7 +118,11 @@ def needed_chart(orders: Orders) -> alt.LayerChart:
         .mark_rect(cornerRadius=3)
         .encode(across, down, colours(palette).legend(None))
     )
-    return alt.LayerChart(layer=[cells], title="What a pattern must hold", width=720, height=170)
+    about = "Coloured: needed. Grey: left out."
+    if oldest > orders.bit:
+        about += f" The pattern reaches back to bit {oldest}, since an edge needs the bit before it."
+    title = alt.Title("What a pattern must hold", subtitle=about, subtitleColor=GREY)
+    return alt.LayerChart(layer=[cells], title=title, width=720, height=200)
 
 
 def has_jitter(orders: Orders) -> bool:

@@ -19,7 +19,7 @@ from sieye.mer.slots import BIT_TIMES
 from sieye.study.quantity import format_quantity
 
 _SHADES = ("#1b1f4b", "#27589b", "#1f9aa5", "#7fcf78", "#fbf3a0")
-_SIZE = {"width": 320, "height": 320}
+_SIZE = {"width": 320, "height": 360}
 
 
 def unit_for(value: float, unit: str) -> tuple[str, float]:
@@ -63,7 +63,9 @@ class Slice:
         # A picture has no legend of its own, so an unseen point carries one.
         key = alt.Chart({"values": [{"volts": float(levels[0])}]}).mark_point(size=0)
         scale = alt.Scale(domain=levels.tolist(), range=list(_SHADES), interpolate="rgb")
-        legend = alt.Legend(title="Probe (V)", orient="bottom", titleOrient="left", gradientThickness=10)
+        legend = alt.Legend(
+            title="Probe (V)", orient="bottom", offset=2, titleOrient="left", gradientThickness=10
+        )
         layers = [
             picture.encode(BIT_TIME, down, x2="x2:Q", y2="y2:Q", url="url:N"),
             key.encode(alt.Color("volts:Q", scale=scale, legend=legend)),
@@ -140,7 +142,7 @@ def restoration_chart(restoration: Restoration) -> alt.LayerChart:
         layer=[layer.encode(BIT_TIME, down, legend, detail="curve:N") for layer in layers],
         title=f"{restoration.pattern} under {restoration.jitter} jitter",
         width=420,
-        height=320,
+        height=360,
     )
 
 
@@ -154,7 +156,7 @@ def restoration_error_chart(restoration: Restoration, swing: float) -> alt.Layer
     )
     stated = f"{restoration.rms_error / swing:.2%} RMS, {restoration.peak_error / swing:.2%} at most"
     title = alt.Title("Restored − simulated", subtitle=stated, subtitleColor=GREY)
-    return alt.LayerChart(layer=[lines], title=title, width=420, height=230)
+    return alt.LayerChart(layer=[lines], title=title, width=420, height=250)
 
 
 def _picture(surface: Floats, levels: Floats) -> str:

@@ -61,7 +61,7 @@ def stimulus_chart(study: Study) -> alt.LayerChart:
         .mark_line(strokeWidth=1.5, clip=True)
         .encode(across, down, legend, order="order:Q"),
     ]
-    return alt.LayerChart(layer=layers, title="The stimulus", width=520, height=280)
+    return alt.LayerChart(layer=layers, title="The stimulus", width=520, height=300)
 
 
 def jitter_densities(study: Study) -> tuple[Floats, dict[str, Floats]]:
@@ -97,4 +97,4 @@ def distribution_chart(study: Study) -> alt.LayerChart:
         alt.Y("y:Q", title=f"Density (per {unit})"),
         colours(palette),
     )
-    return alt.LayerChart(layer=[layer], title="The jitter's distribution", width=360, height=280)
+    return alt.LayerChart(layer=[layer], title="The jitter's distribution", width=360, height=300)

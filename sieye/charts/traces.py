@@ -26,7 +26,7 @@ def traces(across: Floats, series: Mapping[str, Floats]) -> alt.Chart:
 
 def colours(by_series: Mapping[str, str]) -> alt.Color:
     scale = alt.Scale(domain=list(by_series), range=list(by_series.values()))
-    legend = alt.Legend(title=None, orient="bottom", symbolOpacity=1, labelLimit=240)
+    legend = alt.Legend(title=None, orient="bottom", offset=2, padding=0, symbolOpacity=1, labelLimit=240)
     return alt.Color("series:N", scale=scale, legend=legend)
 
 
@@ -37,7 +37,7 @@ def guide(axis: str, value: float, label: str = "", colour: str = GREY) -> list[
     corner: dict[str, Any] = (
         {"x": "width", "align": "right", "dy": -7} if axis == "y" else {"y": 8, "align": "left", "dx": 5}
     )
-    layers = [base.mark_rule(color=colour, strokeDash=[5, 4])]
+    layers = [base.mark_rule(color=colour, strokeDash=[5, 4], strokeWidth=1.5)]
     return [*layers, base.mark_text(text=label, color=colour, **corner)] if label else layers
 
 

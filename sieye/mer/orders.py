@@ -63,8 +63,8 @@ def find_orders(
 ) -> Orders:
     """The bit and jitter orders of a study's link, at a threshold given as a share of the swing.
 
-    They are always measured: `estimate.bit_order` and `jitter_order` play no part. The other arguments are
-    those of `estimate_eye`.
+    They are always measured, with the study's own jitter: `estimate.bit_order`, `jitter_order` and
+    `jitter_span` play no part. The other arguments are those of `estimate_eye`.
     """
     work = Work(jobs=jobs, scheduler=scheduler, on_progress=on_progress, stop=stop or threading.Event())
     return run_orders(study, work, threshold)
@@ -85,11 +85,16 @@ def run_orders(study: Study, work: Work, threshold: float = THRESHOLD) -> Orders
     )
 
 
-def orders_of(simulator: Simulator, survey: Survey, threshold: float = THRESHOLD) -> Orders:
-    """The orders of a link that has been surveyed, as a stage of some larger work."""
+def orders_of(
+    simulator: Simulator, survey: Survey, threshold: float = THRESHOLD, *, least_span: float = 0.0
+) -> Orders:
+    """The orders of a link that has been surveyed, as a stage of some larger work.
+
+    An edge is moved as far as the jitter takes it, or by `least_span` (s) each way if that is further.
+    """
     bits_before, level = simulator.work.simulated_bits, threshold * survey.swing
     study = simulator.study
-    span = (study.estimate.jitter_span or study.jitter.reach) / study.signal.bit_period
+    span = max(study.jitter.reach, least_span) / study.signal.bit_period
     # The survey has waited for echoes, so its memory reaches past any quiet gap.
     depth, left_before = survey.memory + _QUIET_BITS, np.inf
     while True:
@@ -99,10 +104,17 @@ def orders_of(simulator: Simulator, survey: Survey, threshold: float = THRESHOLD
         if left <= level or left > 0.7 * left_before or depth >= MAX_ORDER + _QUIET_BITS:
             break
         depth, left_before = min(2 * depth, MAX_ORDER + _QUIET_BITS), left
-    unsettled = (
-        f"The link has not settled within the {depth} bits that were searched: a change that far back still "
-        f"moves the probe by {left / survey.swing:.2%} of the swing. The orders may be higher."
-    )
+    warnings = []
+    if left > level:
+        warnings.append(
+            f"The link has not settled within the {depth} bits that were searched: a change that far back "
+            f"still moves the probe by {left / survey.swing:.2%} of the swing. The orders may be higher."
+        )
+    if survey.step_error > threshold:
+        warnings.append(
+            f"The time step leaves an error of up to {survey.step_error:.2%} of the swing, which is over the "
+            "threshold and may be taken for an effect. Set a shorter estimate.time_step."
+        )
     return Orders(
         bit=last_over(bit_effects, level),
         jitter=last_over(jitter_effects, level),
@@ -112,7 +124,7 @@ def orders_of(simulator: Simulator, survey: Survey, threshold: float = THRESHOLD
         bit_effects=tuple(bit_effects.tolist()),
         jitter_effects=tuple(jitter_effects.tolist()),
         simulated_bits=round(simulator.work.simulated_bits - bits_before),
-        warnings=(unsettled,) if left > level else (),
+        warnings=tuple(warnings),
         _trials=trials,
     )
 

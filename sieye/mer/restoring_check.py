@@ -167,8 +167,12 @@ def _joint_effects(grids: _Grids) -> dict[tuple[int, ...], float]:
     busiest = sorted(grids.axes, key=lambda m: -grids.axes[m].count)[:_PAIRED_EDGES]
     pairs = list(combinations(sorted(busiest, reverse=True), 2))
     random = np.random.default_rng(_SEED + 1)
-    spread = (np.arange(_PROBES) + 0.5) / _PROBES - 0.5
-    moves = {m: random.permutation(spread) * grids.axes[m].span for m in busiest}
+    spread = (np.arange(_PROBES) + 0.5) / _PROBES
+    # On the lines' own samples, or their error between samples would pass for a joint effect.
+    moves = {
+        m: np.quantile(grids.axes[m].points, random.permutation(spread), method="inverted_cdf")
+        for m in busiest
+    }
     effects: dict[tuple[int, ...], float] = {}
     for pair in pairs:
         probes = [grids.patterns.stream(grids.ones, {m: moves[m][k] for m in pair}) for k in range(_PROBES)]

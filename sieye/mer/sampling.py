@@ -20,6 +20,8 @@ PRESETS = ("0101010", "1101001", "1001110")
 """The paper's patterns."""
 OVERSAMPLING_LIMITS = (1.0, 10.0)
 MAX_PATTERNS = 32
+SWEPT_SIGMAS = 5.0
+"""How far an edge's random jitter is swept each way, as in the paper, unless `rj_limit` is less."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -29,7 +31,7 @@ class SampleCount:
     edge: int | None
     """The m of the bit that the edge starts; None for the periodic jitter."""
     span: float
-    """The variable's whole range, in s."""
+    """The range that is swept, in s: one period of the periodic jitter, or ±5σ (±`rj_limit` σ if less)."""
     cutoff: float
     """f_cut, in Hz: the greatest at any output time. It is 0 if the whole spectrum is under the threshold."""
     rate: float
@@ -115,7 +117,7 @@ def run_sampling(
     if study.jitter.pj_amplitude:
         sweeps[None] = sweep_phase(simulator, survey, orders)
     work.begin("Sweeping each edge", 0.05 + 3 * share)
-    if reach := study.estimate.jitter_span or study.jitter.rj_limit * study.jitter.rj_sigma:
+    if reach := min(study.jitter.rj_limit, SWEPT_SIGMAS) * study.jitter.rj_sigma:
         oldest = orders.jitter if study.estimate.jitter_order is None else study.estimate.jitter_order
         ahead = edges_ahead(simulator, survey, threshold)
         sweeps.update(sweep_edges(simulator, survey, orders, reach / period, oldest, ahead).items())

@@ -81,7 +81,9 @@ def plan_grid(simulator: Simulator, survey: Survey) -> Grid:
     threshold = float(np.clip(estimate.tolerance, *THRESHOLD_LIMITS))
     level, reach = threshold * survey.swing, jitter.amplitude + jitter.limit * jitter.sigma
     simulator.work.begin("Finding the orders", 0.14)
-    orders = orders_of(simulator, survey, threshold)
+    # A span wider than the jitter keeps the grid, and so its runs, the same while the jitter changes.
+    least_span = (estimate.jitter_span or 0.0) if simulator.study.jitter.reach else 0.0
+    orders = orders_of(simulator, survey, threshold, least_span=least_span)
     bit_order = orders.bit if estimate.bit_order is None else estimate.bit_order
     jitter_order = orders.jitter if estimate.jitter_order is None else estimate.jitter_order
     oldest = oldest_bit(bit_order, jitter_order, has_jitter=simulator.study.jitter.reach > 0)
@@ -90,8 +92,7 @@ def plan_grid(simulator: Simulator, survey: Survey) -> Grid:
         raise _too_dear(f"{_spell(2 ** (oldest + 1 + ahead))} patterns")
 
     simulator.work.begin("Counting the samples that each edge needs", 0.18)
-    # A span wider than the jitter keeps the grid, and so its runs, the same while the jitter changes.
-    span = max(reach, (estimate.jitter_span or 0) / simulator.study.signal.bit_period)
+    span = max(reach, least_span / simulator.study.signal.bit_period)
     sweeps = sweep_edges(simulator, survey, orders, span, jitter_order, ahead) if reach else {}
     axes = {m: sweep.proven_axis(level, OVERSAMPLING) for m, sweep in sweeps.items()}
     coarse = [

@@ -29,7 +29,9 @@ def test_a_link_without_memory_has_the_width_that_its_jitter_leaves(rc_link):
         # Half of the bits start with an edge.
         late = brentq(lambda time, ber=ber: ndtr((centres - time) / 0.01).mean() / 2 - ber, 0, 0.3)
         assert eye.at(ber).width_at_mid_swing == pytest.approx(1 - 2 * late, abs=0.004)
-    assert eye.at(0).width == pytest.approx(1 - 2 * (0.05 + 0.08 + 0.02), abs=0.003)
+    assert eye.at(0).width_at_mid_swing == pytest.approx(1 - 2 * (0.05 + 0.08) - 0.04, abs=0.003)
+    # Lower down the ramps, late rises meet early falls, and the distortion costs nothing.
+    assert eye.at(0).width == pytest.approx(1 - 2 * (0.05 + 0.08), abs=0.003)
     assert eye.at(0).height == pytest.approx(1, abs=0.005)
 
 

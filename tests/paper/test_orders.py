@@ -43,17 +43,29 @@ def test_an_rc_link_gets_the_order_that_its_time_constant_implies(rc_link, tau):
 def test_the_order_covers_an_echo_after_ten_quiet_bits(rc_link):
     study = rc_link(
         0,
-        jitter=JITTER,
+        edge=0.8,
+        jitter={"rj_sigma": "0.05 UI", "rj_limit": 5},
         driver={"kind": "source", "resistance": 40},
         channel={"kind": "line", "impedance": 50, "delay": "6.25 UI"},
         load={"resistance": 70},
-        estimate={"time_step": "0.05 UI"},
     )
     orders = find_orders(study)
-    assert max(orders.bit_effects[2:12]) < 0.001 * orders.swing
+    assert max(orders.bit_effects[2:12]) < 0.003 * orders.swing
     assert (orders.bit, orders.jitter) == (13, 12)
     first_step = 50 / 90 * (1 + 1 / 6)
-    assert orders.bit_effects[13] == pytest.approx(first_step / 6 / 9, rel=0.02)
+    assert orders.bit_effects[13] == pytest.approx(first_step / 6 / 9, rel=0.05)
+    assert not orders.warnings
+
+
+def test_a_time_step_that_could_pass_for_an_effect_is_warned_of(rc_link):
+    orders = find_orders(rc_link(0.02, estimate={"time_step": "0.05 UI"}), threshold=0.001)
+    assert "Set a shorter estimate.time_step" in orders.warnings[-1]
+
+
+def test_the_jitter_order_follows_the_jitter_and_not_the_span_of_the_sliders(rc_link):
+    study = rc_link(0.4, jitter=JITTER)
+    spanned = study.with_values({"estimate.jitter_span": "0.4 UI"})
+    assert find_orders(spanned).jitter_effects == find_orders(study).jitter_effects
 
 
 def test_another_threshold_simulates_nothing_and_the_cache_changes_nothing(rc_link, empty_cache):

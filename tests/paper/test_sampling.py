@@ -85,6 +85,12 @@ def test_other_settings_simulate_nothing(rc_link, rc_sampling):
     assert dense.periodic.rms_error < rc_sampling.periodic.rms_error
 
 
+def test_an_edge_is_swept_over_five_sigma_or_its_limit_if_that_is_less(rc_link):
+    wide = rc_link(TAU, jitter={"rj_sigma": "0.02 UI", "rj_limit": 8}, estimate={"jitter_span": "0.4 UI"})
+    for study, span in ((wide, 0.2e-9), (wide.with_values({"jitter.rj_limit": 3}), 0.12e-9)):
+        assert analyse_sampling(study, patterns=()).edges[0].span == pytest.approx(span)
+
+
 def test_the_cutoff_is_where_the_interpolated_spectrum_last_crosses_the_threshold():
     axis = Axis(10.0, 100, periodic=True)
     angle = 2 * np.pi * axis.points / 10
