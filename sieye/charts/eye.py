@@ -9,6 +9,7 @@ import numpy as np
 from sieye.arrays import Floats
 from sieye.charts.eye_marks import Layer, Marks
 from sieye.charts.eye_picture import SHADES, density_url
+from sieye.charts.numbers import format_reading
 from sieye.charts.theme import SCREEN
 from sieye.eye.curves import density
 from sieye.eye.rates import format_ber
@@ -200,7 +201,7 @@ def _draw_measures(marks: Marks, eye: Eye, ber: float, volts: tuple[float, float
         (wide.end, wide.at),
     ):
         marks.point(time, voltage, "circle", MEASURE, 28)
-    height, width = format_quantity(tall.length, "V", 3), f"{eye.at(ber).width:.3f} UI"
+    height, width = format_reading(tall.length, "V"), f"{eye.at(ber).width:.3f} UI"
     if tall.length < 0.25 * (volts[1] - volts[0]) or wide.length < 0.3:
         # There is no room inside so small an eye.
         marks.label(tall.at, tall.end, height, MEASURE, dy=-16, size=13)

@@ -57,10 +57,9 @@ class Marks:
         lines = {
             "data": {"values": self._lines},
             "transform": [{"flatten": ["t", "v"]}],
-            "mark": {"type": "line", "clip": True, "strokeJoin": "round", "aria": False},
+            "mark": {"type": "line", "clip": True, "strokeJoin": "round", "order": False, "aria": False},
             "encoding": {
                 "detail": {"field": "line", "type": "nominal"},
-                "order": {"value": None},
                 "stroke": literal("colour"),
                 "strokeWidth": literal("width", "quantitative"),
                 "strokeDash": {

@@ -4,15 +4,18 @@ import time
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import replace
-from importlib import import_module
 from typing import Any
+
+import streamlit as st
 
 from sieye.dashboard.jobs import JobState, run_job, run_when_idle
 from sieye.dashboard.recent import Recent
 from sieye.dashboard.sliders import neighbours
-from sieye.errors import InputError, SimulationError
+from sieye.errors import Cancelled, InputError, SimulationError
 from sieye.eye.result import Eye, readout
 from sieye.methods.dispatch import run_method
+from sieye.methods.mer import preview
+from sieye.methods.mer_grid_cost import OverBudget
 from sieye.simulation.work import Work
 from sieye.study.study import Study
 
@@ -21,19 +24,28 @@ _eyes: Recent[Eye] = Recent(12)
 """Of about 10 MB each. The others are read from the cache on disk."""
 _tried: Recent[bool] = Recent(4096)
 """The studies that idle work has been through, so that it starts where it left off."""
+_costs: Recent[int] = Recent(256)
+"""Of the paper's grids that were over their budget. The page states the cost and asks."""
 
 
 def estimate(name: str, study: Study, method: str, bits: int | None = None) -> JobState[Eye]:
     """The job that makes a study's eye. The default method shows an unchecked one on the way."""
     key = _key(study, method, bits)
+    cost = _costs.get(key)
 
     def task(work: Work, publish: Callable[[Any], None]) -> Eye:
         started = time.perf_counter()
-        eye = _eyes.get(key) or _compute(study, method, bits, work, publish)
+        try:
+            eye = _eyes.get(key) or _compute(study, method, cost or bits, work, publish)
+        except OverBudget as over:
+            _costs.put(key, over.cost)
+            raise Cancelled("The grid waits for a click.") from None
         _eyes.put(key, eye)
         return replace(eye, simulated_bits=round(work.simulated_bits), seconds=time.perf_counter() - started)
 
-    state = run_job(name, key, task, bits=bits or 0)
+    state = run_job(name, (key, cost), task, bits=cost or bits or 0, on_click=cost is not None)
+    if _costs.get(key) != cost:
+        st.rerun()
     # The key leaves out the study's name, so the eye may have been made under another.
     return replace(state, result=replace(state.result, study=study)) if state.result else state
 
@@ -50,7 +62,7 @@ def _key(study: Study, method: str = "mer", bits: int | None = None) -> Hashable
 
 def _compute(study: Study, method: str, bits: int | None, work: Work, publish: Callable[[Any], None]) -> Eye:
     if method == "mer":
-        quick: Eye = import_module("sieye.methods.mer").preview(study, work)
+        quick = preview(study, work)
         if readout(quick).answer.errors is not None:
             return quick
         publish(quick)

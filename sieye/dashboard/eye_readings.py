@@ -7,7 +7,9 @@ import streamlit as st
 
 from sieye.charts import eye_curves
 from sieye.charts.eye import SIDES, eye_spec
+from sieye.charts.numbers import format_reading
 from sieye.dashboard.eye_summary import cost_text
+from sieye.dashboard.live_eye import show_live_eye
 from sieye.dashboard.output import export_menu, show_chart
 from sieye.dashboard.text import plain, show_notes
 from sieye.dashboard.view import hold, set_view, view_choice, view_value
@@ -17,7 +19,6 @@ from sieye.eye.figures import FIGURES
 from sieye.eye.rates import at_ber, format_ber
 from sieye.eye.result import Eye, readout
 from sieye.eye.witness import witness_deck, witness_pwl
-from sieye.study.quantity import format_quantity
 
 _SHOWN_BITS = 40
 
@@ -56,8 +57,8 @@ def figure_text(value: float | None, unit: str, period: float) -> str:
     if value is None:
         return "–"
     if unit == "UI":
-        return f"{value:.3f} UI ({format_quantity(round(value, 4) * period, 's', 3)})"
-    return format_quantity(round(value, 7), unit, 3) if unit else f"{value * 100:+.0f} %"
+        return f"{value:.3f} UI ({format_reading(round(value, 4) * period, 's')})"
+    return format_reading(round(value, 7), unit) if unit else f"{value * 100:+.0f} %"
 
 
 def _show_margins(eye: Eye, ber: float, pinned: Eye | None) -> None:
@@ -128,7 +129,8 @@ def _show_witnesses(eye: Eye, ber: float) -> None:
         return
     st.caption("The bits and edge timings that close the eye most, as ngspice simulated them.")
     picture, listing = st.columns([2, 1])
-    picture.vega_lite_chart(eye_spec(eye, 0.0, witnesses=True), width="stretch", key="witnesses")
+    with picture:
+        show_live_eye(eye_spec(eye, 0.0, witnesses=True), "witnesses")
     for number, replay in enumerate(witnesses):
         with listing.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"**{SIDES[replay.side]}**  \n{_bits_text(replay)}", width="stretch")

@@ -4,11 +4,12 @@ import math
 
 import streamlit as st
 
-from sieye.charts.eye import eye_chart
+from sieye.charts.eye import LADDER, eye_chart
+from sieye.charts.numbers import format_reading
 from sieye.dashboard.output import Download, export_menu, file_stem
 from sieye.dashboard.text import duration_text
 from sieye.export.data import to_csv, to_json
-from sieye.export.eye import REPORT_BERS, eye_report, eye_rows
+from sieye.export.eye import eye_report, eye_rows
 from sieye.export.pictures import to_png, to_svg
 from sieye.eye.result import Eye
 from sieye.study.quantity import format_quantity
@@ -52,12 +53,12 @@ def show_figures(eye: Eye, ber: float, pinned: Eye | None) -> None:
         else [f"± {max(math.ceil(opening.width_error * 1e3), 1) / 1e3:.3f} UI"]
     )
     if other is None:
-        width.append(format_quantity(opening.width * eye.study.signal.bit_period, "s", 3))
+        width.append(format_reading(opening.width * eye.study.signal.bit_period, "s"))
     else:
-        height.append(f":violet[pinned {format_quantity(other.height, 'V', 3)}]")
+        height.append(f":violet[pinned {format_reading(other.height, 'V')}]")
         width.append(f":violet[pinned {other.width:.3f} UI]")
     for label, text, notes in (
-        ("Eye height", format_quantity(opening.height, "V", 3), height),
+        ("Eye height", format_reading(opening.height, "V"), height),
         ("Eye width", f"{opening.width:.3f} UI", width),
     ):
         with st.container(gap=None):
@@ -72,7 +73,7 @@ def show_exports(eye: Eye | None, pinned: Eye | None, ber: float) -> None:
         return
     stem = f"{file_stem(eye.study)}-eye"
     # The report pictures its lowest BER, which must be the one on the screen.
-    bers = [*(each for each in REPORT_BERS if each > ber > 0), *dict.fromkeys((ber, 0.0))]
+    bers = [*(each for each in LADDER if each > ber > 0), *dict.fromkeys((ber, 0.0))]
     files: dict[str, Download] = {
         "Report (HTML)": (f"{stem}.html", lambda: eye_report(eye, bers)),
         "Picture (PNG)": (f"{stem}.png", lambda: to_png(eye_chart(eye, ber, pinned=pinned))),

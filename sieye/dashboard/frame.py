@@ -1,5 +1,6 @@
 """What surrounds every page: navigation, the study in the sidebar, the link, and errors."""
 
+import logging
 from pathlib import Path
 
 import streamlit as st
@@ -45,6 +46,10 @@ def show_dashboard() -> None:
         guest.shown |= guest.view
     except SieyeError as error:
         show_error(error)
+    except Exception:
+        # The address must still follow the study: it is how the fault can be shown to somebody.
+        logging.getLogger("sieye").exception("A page failed.")
+        show_error(UNEXPECTED)
     jobs.end_pass()
     guest.shown_by_page[page.url_path] = guest.shown
     if problem := write_link(guest.shown):
@@ -65,10 +70,10 @@ def _show_header(guest: Visit) -> None:
     copy_link = st.components.v2.component(
         "copy_link", html="<button>Copy link</button>", js=_asset("copy_link.js"), isolate_styles=False
     )
-    # One container, so that a message here does not move, and so redraw, all that follows.
-    with st.container():
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.header(plain(guest.study.name or "Unnamed study"), anchor=False)
-            copy_link(key="copy-link", width="content")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.header(plain(guest.study.name or "Unnamed study"), anchor=False)
+        copy_link(key="copy-link", width="content")
+    # Always there, so that a message does not move, and so redraw, all that follows.
+    with st.container(key="refusal"):
         if guest.refusal:
             show_error(f"Nothing was changed. {guest.refusal}")

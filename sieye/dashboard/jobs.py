@@ -85,7 +85,10 @@ def run_job(
         slot.partial = job.partial
     with st.container(key=f"job-{name}"):
         if job is not None and running:
-            _follow(name, slot, job, published, time.monotonic())
+            with st.container(horizontal=True, vertical_alignment="center"):
+                _follow(job, published, time.monotonic())
+                # Outside the part that polls, where a click can be lost among the polls of a busy server.
+                st.button("Cancel", key=f"cancel-{name}", on_click=_cancel, args=(slot,))
         elif result is None:
             _offer_start(name, slot, bits, button)
     return JobState(result, slot.partial, slot.previous, running, bool(job and job.error))
@@ -142,6 +145,11 @@ def _start(slot: _Slot) -> None:
     slot.asked, slot.cancelled = True, False
 
 
+def _cancel(slot: _Slot) -> None:
+    _release(visit(), slot)
+    slot.cancelled = True
+
+
 def _offer_start(name: str, slot: _Slot, bits: float, button: str) -> None:
     if slot.job is not None and slot.job.error:
         show_error(slot.job.error)
@@ -160,15 +168,10 @@ def _offer_start(name: str, slot: _Slot, bits: float, button: str) -> None:
 
 
 @st.fragment(run_every=POLL_SECONDS)
-def _follow(name: str, slot: _Slot, job: Job[Any], published: int, drawn_at: float) -> None:
+def _follow(job: Job[Any], published: int, drawn_at: float) -> None:
     progress, left = job.progress, job.seconds_left()
     text = plain(progress.stage) + ("" if left is None else f" · about {duration_text(max(left, 1.0))} left")
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(min(max(progress.fraction, 0.0), 1.0), text)
-        if st.button("Cancel", key=f"cancel-{name}"):
-            _release(visit(), slot)
-            slot.cancelled = True
-            st.rerun()
+    st.progress(min(max(progress.fraction, 0.0), 1.0), text)
     # Most of the time between two polls is spent waiting here, so that news is drawn as it comes.
     context = get_script_run_ctx()
     if context and context.fragment_ids_this_run:

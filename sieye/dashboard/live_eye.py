@@ -33,4 +33,4 @@ def show_live_eye(spec: dict[str, Any], key: str) -> None:
         "layer": layers,
         "datasets": {name: pa.Table.from_pylist(rows) for name, rows in tables.items()},
     }
-    st.vega_lite_chart(constant, width="stretch", key=key)
+    st.container(key=key).vega_lite_chart(constant, width="stretch")

@@ -93,17 +93,18 @@ def _show_slider(study: Study, dotted: str, value: float) -> None:
     stops = _stops(study, dotted, value)
     if len(stops) < 2:
         return
-    key = hold(f"slider-{dotted}", value)
+    # As text, since Streamlit takes numbers for equal that differ by under 5e-12, as picoseconds do.
+    key = hold(f"slider-{dotted}", repr(value))
 
     def move() -> None:
         visit().last_moved = dotted
-        change_study({dotted: st.session_state[key]})
+        change_study({dotted: float(st.session_state[key])})
 
     st.select_slider(
         plain(whole_label(dotted)),
-        stops,
-        value,
-        format_func=lambda stop: value_text(study, dotted, stop),
+        [repr(stop) for stop in stops],
+        repr(value),
+        format_func=lambda stop: value_text(study, dotted, float(stop)),
         key=key,
         on_change=move,
     )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from sieye.dashboard.session import refusing, visit
 from sieye.errors import InputError
@@ -24,13 +25,15 @@ def show_uploader(label: str, key: str, use: Callable[[list[SourceFile]], None],
     widget = f"upload-{key}-{turn}"
 
     def take() -> None:
-        uploads = st.session_state[widget]
+        # A browser that lags sends the same files again, after they have been taken and removed.
+        uploads = [upload for upload in st.session_state[widget] or () if isinstance(upload, UploadedFile)]
+        if not uploads:
+            return
         st.session_state["upload-turn"] += 1
         with refusing():
             files = [SourceFile(_name_of(upload.name), upload.getvalue()) for upload in uploads]
             _hold(files)
-            if files:
-                use(files)
+            use(files)
         if context := get_script_run_ctx():
             # Streamlit would keep its own copy until the visitor leaves.
             for upload in uploads:

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from sieye import Study
 from sieye.study.links import make_link
 
 PATIENCE_MS = 120_000
@@ -54,6 +55,20 @@ def _start(folder, environment):
 
 
 @pytest.fixture(scope="session")
+def quick_study():
+    """A link whose eye costs little, and depends on its load."""
+    return Study.from_dict(
+        {
+            "name": "Divider",
+            "signal": {"bit_period": "1 ns", "low": 0, "high": 1, "edge_time": "0.3 ns"},
+            "jitter": {"rj_sigma": "10 ps"},
+            "driver": {"kind": "source", "resistance": 50},
+            "load": {"resistance": 100, "capacitance": "3 pF"},
+        }
+    )
+
+
+@pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """One dashboard for the test process. It shares the tests' cache and file store."""
     started = _start(tmp_path_factory.mktemp("server"), {})
@@ -79,8 +94,9 @@ def fresh_server(tmp_path_factory):
     assert not any("Traceback" in started.log.read_text() for started in servers)
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def browser():
+    """Not for the whole session: Playwright keeps an event loop running, which other tests cannot share."""
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     assert program, "Chromium is not on PATH; scripts/test installs it."
     expect.set_options(timeout=PATIENCE_MS)
