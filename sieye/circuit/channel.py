@@ -1,16 +1,30 @@
 """One section of a link's channel."""
 
+from typing import TYPE_CHECKING
+
 from sieye.circuit.block import Block
 from sieye.circuit.launch import launch_of
-from sieye.circuit.line import line_block
+from sieye.circuit.line import is_fitted, line_block
 from sieye.study.parts import Channel, LineChannel
 from sieye.study.study import Study, file_named
+
+if TYPE_CHECKING:
+    from sieye.circuit.twoport.path import FittedPath
 
 
 def channel_block(study: Study, section: Channel, name: str) -> Block:
     """The subcircuit `name`, good for the edges that the study's driver makes."""
-    if isinstance(section, LineChannel):
+    if isinstance(section, LineChannel) and not is_fitted(section):
         return line_block(section, launch_of(study), name)
-    from sieye.circuit.touchstone.channel import fit_channel  # scikit-rf loads only when needed
+    return fit_section(study, section).block(name)
 
-    return fit_channel(file_named(study, section.file), section.ports, launch_of(study)).block(name)
+
+def fit_section(study: Study, section: Channel) -> "FittedPath":
+    """A section's data and their model. scipy's solvers and scikit-rf load only when they are needed."""
+    if isinstance(section, LineChannel):
+        from sieye.circuit.lossy_line import fit_line
+
+        return fit_line(section, launch_of(study))
+    from sieye.circuit.touchstone.channel import fit_channel
+
+    return fit_channel(file_named(study, section.file), section.ports, launch_of(study))

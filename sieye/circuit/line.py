@@ -21,13 +21,7 @@ def is_fitted(line: LineChannel) -> bool:
 
 
 def line_block(line: LineChannel, launch: Launch, name: str) -> Block:
-    """Two lossless halves with the resistance at the ends and in the middle, unless it takes a fit."""
-    if not isinstance(launch, Launch):  # INTERIM
-        launch = Launch(launch.bit_period, launch.edge_time, launch.edge_time)  # INTERIM
-    if is_fitted(line):
-        from sieye.circuit.lossy_line import fit_line  # scipy's solvers load only when needed
-
-        return fit_line(line, launch).block(name)
+    """Two lossless halves, with the resistance at the ends and in the middle."""
     part = SubCircuit(name, "a", "y")
     half, quarter = line.delay / 2, max(line.resistance / 4, 1e-6)
     is_short = line.delay < _SHORT * launch.fastest_edge

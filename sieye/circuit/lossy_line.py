@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import brentq
 
 from sieye.arrays import Floats
 from sieye.circuit.launch import Launch
@@ -13,7 +12,6 @@ from sieye.circuit.twoport.path import DOUBTFUL_ERROR, FittedPath, rms_shares
 from sieye.errors import InputError
 from sieye.study.parts import LineChannel
 from sieye.study.quantity import format_quantity
-from sieye.study.tables import MAX_ORDER
 
 _NEPERS_A_DECIBEL = np.log(10) / 20
 _MOST_LOSS_A_RADIAN = np.tan(np.pi / 8)
@@ -25,17 +23,18 @@ _SKIN_START = 0.01
 def line_s(line: LineChannel, frequencies: Floats) -> Complexes:
     """The line's S-parameters at its own nominal impedance, by frequency (Hz), row and column.
 
-    With `p = s / ω0`, the whole line has a series impedance `sL + R + k·(√(p + p1) − √p1)` and a shunt
-    admittance `sC · p^(−2δ/π)`, whose loss tangent is `tan δ` at every frequency. Both are causal and
-    passive. `k` and `δ` give each loss, taken alone, its stated size at the loss frequency, `ω0 / 2π`.
-    The skin effect starts at `p1`, where it matches `R`.
+    With `p = s / ω0`, the whole line has a series impedance `sL + (R·R1 + k²p) / √(R1² + k²p)`, which goes
+    from `R` to `k√p`, and a shunt admittance `sC · p^(−2δ/π)`, whose loss tangent is always `tan δ`. Both are
+    causal and passive. `k` and `δ` give each loss, taken alone, its stated size at the angular frequency
+    `ω0`. `R1` sets where the skin effect starts, and is `R` unless that is too low.
     """
     phase = 2 * np.pi * line.loss_frequency * line.delay
+    skin, dielectric = (loss * _NEPERS_A_DECIBEL / phase for loss in (line.skin_loss, line.dielectric_loss))
     p = 1j * frequencies / line.loss_frequency
-    k, resistance = _skin_size(line, phase), line.resistance / line.impedance
-    start = max(resistance, k * np.sqrt(_SKIN_START))
-    series = phase * p + resistance + np.sqrt(start**2 + k**2 * p) - start
-    dielectric = line.dielectric_loss * _NEPERS_A_DECIBEL / phase
+    k = 2 * np.sqrt(2) * skin * (skin + np.sqrt(1 + 2 * skin**2)) * phase
+    resistance = line.resistance / line.impedance
+    start = max(resistance, k * np.sqrt(_SKIN_START), 1e-12)
+    series = phase * p + (resistance * start + k**2 * p) / np.sqrt(start**2 + k**2 * p)
     shunt = phase * (1 + dielectric**2) * p ** (1 - 4 * np.arctan(dielectric) / np.pi)
 
     # The chain matrix times exp(−γ), which stays finite at DC and at any loss.
@@ -49,7 +48,7 @@ def line_s(line: LineChannel, frequencies: Floats) -> Complexes:
 @lru_cache(maxsize=8)
 def fit_line(line: LineChannel, launch: Launch) -> FittedPath:
     """The line over the band that `launch` needs."""
-    _check(line, launch)
+    _check_loss(line)
     band = launch.band
     duration = 3 * line.delay + 60 / band
     even = np.arange(0, 2.5 * band, min(band / 400, 0.4 / duration))
@@ -87,10 +86,7 @@ def fit_line(line: LineChannel, launch: Launch) -> FittedPath:
     )
 
 
-def _check(line: LineChannel, launch: Launch) -> None:
-    if line.delay > MAX_ORDER * launch.bit_period:
-        bits = line.delay / launch.bit_period
-        raise InputError(f"The line is {bits:.0f} bits long, over the limit of {MAX_ORDER}.")
+def _check_loss(line: LineChannel) -> None:
     most = _MOST_LOSS_A_RADIAN * 2 * np.pi * line.loss_frequency * line.delay / _NEPERS_A_DECIBEL
     if line.dielectric_loss > most:
         raise InputError(
@@ -98,17 +94,6 @@ def _check(line: LineChannel, launch: Launch) -> None:
             f"{format_quantity(line.delay, 's')} can lose at most {most:.3g} dB that way at "
             f"{format_quantity(line.loss_frequency, 'Hz')}. Check channel.delay and channel.loss_frequency."
         )
-
-
-def _skin_size(line: LineChannel, phase: float) -> float:
-    """`k`, over the line's impedance."""
-    loss = line.skin_loss * _NEPERS_A_DECIBEL
-    shape = np.sqrt(1j + _SKIN_START) - np.sqrt(_SKIN_START)
-
-    def excess(k: float) -> float:
-        return float((np.sqrt(1j * phase + k * shape) * np.sqrt(1j * phase)).real - loss)
-
-    return brentq(excess, 0, 20 * (loss + loss**2 / phase)) if loss > 1e-6 else 0.0
 
 
 def _onset(frequencies: Floats, through: Complexes, band: float) -> float:

@@ -105,14 +105,16 @@ def link(channel, files=None, *, source=50, load=None, bit_period=500e-12, edge_
         "channel": channel,
         "load": load or {"resistance": 50},
     }
-    contents = {name: text.encode() for name, text in (files or {}).items()}
+    contents = {
+        name: text.encode() if isinstance(text, str) else text for name, text in (files or {}).items()
+    }
     return Study.from_dict(data | tables, files=contents)
 
 
-def simulated(study, bits=BITS):
+def simulated(study, bits=BITS, steps_per_edge=20):
     """The probe in ngspice, at SAMPLES a bit."""
     simulator, signal = Simulator(study, Work()), study.signal
-    step = min(signal.edge_time / 20, simulator.link.longest_step)
+    step = min(signal.edge_time / steps_per_edge, simulator.link.longest_step or np.inf)
     stream = Stream(bits, np.zeros(len(bits)))
     return simulator.respond([stream], int(np.ceil(signal.bit_period / step)), SAMPLES)[0]
 
