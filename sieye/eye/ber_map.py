@@ -28,6 +28,8 @@ class BerMap:
     highest_zero: Floats
     highest_one: Floats
     lowest_zero: Floats
+    closeup: "BerMap | None" = None
+    """More rows, at uneven times around the peaks that fall between those here. Only the height uses it."""
 
     @cached_property
     def ber(self) -> Floats:

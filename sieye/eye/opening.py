@@ -24,7 +24,9 @@ class Chord:
 
 def tallest_chord(ber_map: BerMap, ber: float) -> Chord:
     """The height: from `start` to `end` in V, `at` a time in UI. BER 0 is the worst case."""
-    return longest_chord(ber_map.times, *vertical_runs(ber_map, ber))
+    maps = [ber_map] if ber_map.closeup is None else [ber_map, ber_map.closeup]
+    chords = [longest_chord(each.times, *vertical_runs(each, ber)) for each in maps]
+    return max(chords, key=lambda chord: chord.length)
 
 
 def widest_chord(ber_map: BerMap, ber: float) -> Chord:

@@ -15,7 +15,7 @@ from sieye.mer.survey import EDGE_SAMPLES, Survey
 _INPUT_RAMP = 0.125
 """In UI: twice the usual gap between lags, so that the lags together can form any smooth filter."""
 _MOST_LATE_LAGS = 160
-_UNEVEN_FOR = 3.0
+_UNEVEN_FOR = 5.0
 
 
 def edge_signals(survey: Survey, ages: Floats) -> Floats:
@@ -74,7 +74,8 @@ def _echo_lags(survey: Survey) -> Integers:
     if survey.memory <= 5:
         return np.zeros(0, dtype=int)
     ages = np.arange(0, survey.memory + 1, 1 / 16)
-    steepness = np.abs(np.diff(edge_signals(survey, ages)[::2, :, 0], axis=1)).max(axis=0)
+    fine = edge_signals(survey, np.arange(16 * len(ages) - 16) / 256)[2, :, 0]
+    steepness = np.ptp(fine.reshape(-1, 16), axis=1)
     activity = np.convolve(steepness, np.hanning(35), mode="same")
     # An echo stands out from what came just before it; ringing only fades, and nearer lags tell of it.
     before = np.concatenate([np.full(32, np.inf), activity[:-32]])
@@ -83,13 +84,16 @@ def _echo_lags(survey: Survey) -> Integers:
     return np.asarray(late[np.argsort(-activity[late], kind="stable")[:_MOST_LATE_LAGS]] * (SAMPLES_PER_UI // 16))
 
 
-def choose_projection(lagged: Floats, most: int) -> Floats:
+def choose_projection(lagged: Floats, lags: Lags, most: int) -> Floats:
     """A matrix from lagged signals and a constant 1 to the network's inputs, the last of which is that 1.
 
     It keeps the main directions and partly evens out their sizes, which makes training converge.
     """
     mean = lagged.mean(axis=0, dtype=float)
-    variances, directions = np.linalg.eigh(np.cov(lagged.T))
+    # Old signals matter less, and would otherwise crowd out the fine detail of new ones.
+    weights = 1 / (1 + np.maximum(np.concatenate([lags.probe, lags.input]), 0) / (2 * SAMPLES_PER_UI))
+    variances, directions = np.linalg.eigh(np.cov((lagged * weights).T))
+    directions = directions * weights[:, None]
     count = min(most - 1, np.count_nonzero(variances > 1e-6 * variances[-1]))
     variances, directions = variances[::-1][:count], directions[:, ::-1][:, :count]
     scales = (variances + 1e-3 * variances[0]) ** -0.35

@@ -95,7 +95,7 @@ class Learner:
         rank = LEVELS.index(level)
         lags = choose_lags(survey, min(3 + rank * (1.5 + max(1.5 * lines, min(survey.delay, 2))), 64))
         some = [lags.read(r.signals, np.arange(Record.sample(1), len(r.probe), 37)) for r in records[:24]]
-        projection = choose_projection(np.concatenate(some), level.inputs)
+        projection = choose_projection(np.concatenate(some), lags, level.inputs)
         residual = np.concatenate([record.residual for record in records])
         network = Network.untrained(projection.shape[1], *level.units)
         scale = max(float(residual.std()), 1e-4)
@@ -154,6 +154,6 @@ def _stride(records: Sequence[Record], tolerance: float) -> int:
     windows = starts[:, None] + np.arange(len(TIMES))
     for stride in (4, 2):
         error = residual[windows][:, ::stride] @ restoring_matrix(stride) - residual[windows]
-        if math.sqrt(np.mean((error / (1 + steepness[windows])) ** 2)) <= 0.05 * tolerance:
+        if math.sqrt(np.mean((error / (1 + steepness[windows] / 10)) ** 2)) <= 0.1 * tolerance:
             return stride
     return 1

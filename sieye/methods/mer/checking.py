@@ -23,7 +23,7 @@ _CHECKED = {
 }
 """The rungs at which each end is checked. The height's tolerance is the harder one to meet."""
 CHECKS = sum(map(len, _CHECKED.values()))
-_CONFIDENCE = 1.7
+CONFIDENCE = 1.7
 """Standard errors in an error estimate: about nine times in ten."""
 
 
@@ -74,7 +74,7 @@ def _nearest(line: NDArray[np.complexfloating], point: complex) -> complex:
 
 
 def model_errors(
-    model: LinkModel, spots: Sequence[Spot], traces: Sequence[Trace], spreads: Floats, sampling: Floats
+    model: LinkModel, spots: Sequence[Spot], traces: Sequence[Trace], spreads: Floats
 ) -> tuple[Floats, Floats]:
     """The error of the height (in swings) and of the width (in UI) at each rung."""
     misses = np.array(
@@ -83,7 +83,7 @@ def model_errors(
             for spot, trace, restored in zip(spots, traces, restore(model, traces), strict=True)
         ]
     )
-    shift, variance = np.zeros((len(SIDES), len(RUNGS))), sampling**2
+    shift, variance = np.zeros((2, len(SIDES), len(RUNGS)))
     rungs = np.array([spot.rung for spot in spots])
     for row, side in enumerate(SIDES):
         mine = np.array([spot.side == side for spot in spots])
@@ -93,7 +93,7 @@ def model_errors(
             shift[row] = mean + np.minimum(scatter**2 / (2 * spreads[row]), 1.5 * scatter)
             variance[row] += (scatter**2 + mean**2 / 4) / count
     height, width = (
-        np.abs(shift[rows].sum(axis=0)) + _CONFIDENCE * np.sqrt(variance[rows].sum(axis=0))
+        np.abs(shift[rows].sum(axis=0)) + CONFIDENCE * np.sqrt(variance[rows].sum(axis=0))
         for rows in (slice(0, 2), slice(2, 4))
     )
     return height, width

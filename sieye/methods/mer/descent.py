@@ -28,7 +28,7 @@ class Descent:
             if space.moves[bit] and space.jitter.sigma:
                 self._move(bit, step)
         if space.jitter.amplitude:
-            for turn in (np.pi * step, -np.pi * step, np.pi * step / 3, -np.pi * step / 3):
+            for turn in (2 * step, -2 * step, step / 2, -step / 2):
                 self._turn(turn)
 
     def _best(self, who: Integers, sums: Floats) -> tuple[Integers, Integers]:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from sieye.arrays import Floats
 from sieye.eye.ber_map import TIMES, BerMap
 from sieye.mer.model.link_model import Correction, LinkModel
 from sieye.mer.survey import Survey
+from sieye.methods.mer.closeup import Peak, is_sharp, places_around, time_of
 from sieye.methods.mer.ends import SIDES
 from sieye.methods.mer.patterns import Space
 from sieye.methods.mer.population import Population
@@ -20,9 +23,9 @@ from sieye.simulation.workers import local_workers
 
 LOW_EYE = 0.2
 """A share of the swing. A lower eye gets no more work than one of this height, or it would take all there is."""
-_SAMPLING_SHARE = 0.12
+_SAMPLING_SHARE = 0.2
 """The standard error of sampling to aim for at each end, as a share of the tolerance."""
-_MOST_STAGES = 1
+_MOST_STAGES = 4
 
 
 class Forecast:
@@ -42,11 +45,11 @@ class Forecast:
         self.statistics.extend(*((50, 50) if rough else (90, 50)), evenly)
         self._work.advance(0.6)
         if not rough:
-            self.statistics.extend(60, 90, evenly + self._needs())
+            self.statistics.extend(50, 70, evenly * (1 + self._needs()))
         self.worst.consider(self.statistics.extremes())
         if not rough:
             self._work.advance(0.8)
-            self.worst.polish(12)
+            self.worst.polish(8)
 
     def _in_parallel(self, stage: Callable[[Population], None], populations: list[Population]) -> None:
         """The two levels share nothing, so the figures are the same on one core as on two."""
@@ -68,18 +71,36 @@ class Forecast:
         """Draw more patterns where sampling still adds much to the error."""
         for stage in range(_MOST_STAGES):
             needs = self._needs()
-            if needs.max() <= 3:
+            needs[:, 0] /= 4  # hardly anyone reads an eye at 0.1
+            if max(needs[:2].sum(axis=0).max(), needs[2:].sum(axis=0).max()) <= 3:
                 return
             self._work.advance(stage / _MOST_STAGES)
-            self.statistics.extend(0, 160 + 40 * stage, np.maximum(needs - 1, 0))
+            wanted = np.maximum(needs - 1, 0) ** 1.5
+            self.statistics.extend(0, int(np.clip(8 * wanted.sum(), 40, 120)), wanted, draws=24)
 
-    def ber_map(self, envelopes: Floats) -> BerMap:
-        """The statistics, cut off at the worst case."""
+    def ber_map(self, envelopes: Floats, peak: Peak | None = None) -> BerMap:
+        """The statistics, cut off at the worst case. `peak` is the worst case's own, if it has a sharp one."""
+        statistics = self.statistics
+        whole = self._map(TIMES, [population.chances for population in statistics.populations], envelopes)
+        gaps = statistics.boundaries[1] - statistics.boundaries[0]
+        middles = [middle for row, middle in zip(gaps, statistics.ends.middle, strict=True) if is_sharp(row, middle)]
+        # The BERs between two rungs have their peaks between the rungs' peaks.
+        middles += [(a + b) // 2 for a, b in pairwise(middles) if abs(a - b) <= 4]
+        places = np.union1d(places_around(middles), peak.places if peak else [])
+        if not len(places):
+            return whole
+        fine = np.array([np.interp(places, np.arange(len(TIMES)), envelope) for envelope in envelopes])
+        if peak:
+            fine[:2, np.isin(places, peak.places)] = peak.envelopes
+        chances = [population.chances_at(places) for population in statistics.populations]
+        return replace(whole, closeup=self._map(time_of(places), chances, fine))
+
+    def _map(self, times: Floats, chances: list[Floats], envelopes: Floats) -> BerMap:
         survey, axis = self.space.model.survey, self.statistics.axis
-        zeros, ones = (population.chances[:, :-1] for population in self.statistics.populations)
+        zeros, ones = (rows[:, :-1] for rows in chances)
         highest_zero, lowest_one, lowest_zero, highest_one = survey.low + survey.swing * envelopes
         return BerMap(
-            times=TIMES,
+            times=times,
             volts=survey.low + survey.swing * axis,
             one_below=np.where(axis > envelopes[1, :, None], ones, 0).astype(np.float32),
             zero_above=np.where(axis < envelopes[0, :, None], zeros[:, ::-1], 0).astype(np.float32),

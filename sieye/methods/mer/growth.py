@@ -1,5 +1,7 @@
 """Choosing the model's size: the least that restores unseen random runs well enough."""
 
+from collections.abc import Callable
+
 from sieye.mer.model.learning import LEVELS, Learner
 from sieye.mer.model.link_model import Correction
 from sieye.mer.survey import Survey
@@ -64,9 +66,11 @@ class Growth:
         is_last = self.rank + 1 == len(LEVELS)
         return float("inf") if is_last else max(LEVELS[self.rank + 1].bits - self.learner.random_bits, 0)
 
-    def grow(self) -> None:
+    def grow(self, begin: Callable[[str], None]) -> None:
         self.rank += 1
+        begin("Sampling more responses")
         self.learner.gather(LEVELS[self.rank].bits)
+        begin("Fitting a larger model")
         self.correction = self.learner.fit(LEVELS[self.rank], self._tolerance)
 
     def adjust(self) -> None:

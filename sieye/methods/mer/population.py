@@ -4,6 +4,7 @@ import numpy as np
 
 from sieye.arrays import Floats, Integers
 from sieye.eye.ber_map import TIMES, VOLTAGE_LEVELS
+from sieye.methods.mer.closeup import between
 from sieye.methods.mer.patterns import Patterns, Space
 from sieye.methods.mer.tilts import Tilts
 
@@ -41,6 +42,11 @@ class Population:
         for time, depths in enumerate(self.depths):
             self.chances[time] = np.bincount(depths, self.weights, VOLTAGE_LEVELS + 1)
         np.cumsum(self.chances, axis=1, out=self.chances)
+
+    def chances_at(self, places: Floats) -> Floats:
+        """The same as `chances`, between the map's times."""
+        rows = (np.clip(np.rint(between(self.depths, place)), 0, VOLTAGE_LEVELS).astype(int) for place in places)
+        return np.cumsum([np.bincount(row, self.weights, VOLTAGE_LEVELS + 1) for row in rows], axis=1)
 
     def depth_of(self, volts: Floats) -> Integers:
         first, step = float(self._axis[0]), float(self._axis[1] - self._axis[0])

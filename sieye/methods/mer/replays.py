@@ -13,6 +13,7 @@ from sieye.eye.evidence import Replay
 from sieye.mer.model.link_model import LinkModel
 from sieye.mer.model.records import Record, run_length, simulate
 from sieye.mer.survey import Survey
+from sieye.methods.mer.closeup import time_of
 from sieye.simulation.simulator import Simulator
 
 Row = tuple[Integers, Integers, int]
@@ -40,12 +41,12 @@ class Trace:
         """In swings, at the BER map's times."""
         return self.record.probe[self.start : self.start + len(TIMES)]
 
-    def as_replay(self, model: LinkModel, ber: float, side: str, place: int) -> Replay:
+    def as_replay(self, model: LinkModel, ber: float, side: str, place: float) -> Replay:
         survey = model.survey
         return Replay(
             ber=ber,
             side=side,
-            time=float(TIMES[place]),
+            time=float(time_of(place)),
             stream=self.record.stream,
             bit=self.bit,
             restored=survey.low + survey.swing * restore(model, [self])[0].astype(float),

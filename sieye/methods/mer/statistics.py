@@ -54,7 +54,7 @@ class Statistics:
         self.boundaries = [p.volts_of(depths) for p, depths in zip(self.populations, self._contours, strict=True)]
         self.ends = find_ends(*self.boundaries)
 
-    def extend(self, around: int, at_ends: int, needs: Floats) -> None:
+    def extend(self, around: int, at_ends: int, needs: Floats, draws: int = _DRAWS) -> None:
         """Add tilts for each level: some all `around` the contours, and some at their ends.
 
         `needs[side, rung]` says how to share out the latter.
@@ -78,7 +78,7 @@ class Statistics:
             nats = -np.log(2 * RUNGS[rungs])
             nats = np.maximum(nats - np.log(1 + nats) * random.uniform(0.3, 1.3, len(nats)), 0.3)
             tilts = self._tilts.against(population.patterns[seeds], WINDOW_TICKS[places], level, nats)
-            population.add(tilts, np.full(len(tilts), _DRAWS))
+            population.add(tilts, np.full(len(tilts), draws))
 
         self._run(stage)
 

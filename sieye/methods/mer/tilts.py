@@ -65,9 +65,9 @@ class Tilts:
         chances, pulls, low, high, angle, turn = (
             np.repeat(part, counts, axis=0) for part in (chances, pulls, low, high, angle, turn)
         )
-        ones = (random.random(chances.shape) < chances).astype(np.int8)
+        ones = (_spread_evenly(counts, chances.shape[1], random) < chances).astype(np.int8)
         ones[:, self._space.bit] = level
-        share = np.log(high - (high - low) * random.random(low.shape))
+        share = np.log(high - (high - low) * _spread_evenly(counts, low.shape[1], random))
         z = np.clip(np.abs(pulls) + np.interp(share, _LOG_BELOW, _Z), -self._limit, self._limit)
         return Patterns(ones, np.where(pulls < 0, -z, z), random.vonmises(angle, turn))
 
@@ -107,6 +107,14 @@ class Tilts:
         each = bits / 2 * np.tanh(bits / 2) - np.log(np.cosh(bits / 2))
         each += np.interp(np.abs(pulls), self._pulls, self._z_distances)
         return np.asarray(each.sum(axis=1) + np.interp(turn, _TURNS, _TURN_DISTANCES))
+
+
+def _spread_evenly(counts: Integers, columns: int, random: np.random.Generator) -> Floats:
+    """Uniform values for groups of `counts` rows. In each group and column, one falls in each equal part."""
+    group, size = np.repeat(np.arange(len(counts)), counts), np.repeat(counts, counts)
+    order = np.argsort(group + random.random((columns, len(group))), axis=1)
+    part = order - (np.cumsum(counts) - counts)[group]
+    return np.asarray(((part + random.random(part.shape)) / size).T)
 
 
 def _slopes(space: Space, patterns: Patterns, times: Integers) -> Floats:

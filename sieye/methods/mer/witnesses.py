@@ -8,12 +8,15 @@ import numpy as np
 from sieye.arrays import Floats, Integers
 from sieye.eye.ber_map import SAMPLES_PER_UI, TIMES
 from sieye.methods.mer.checking import closing
+from sieye.methods.mer.closeup import Peak, between, is_sharp, places_around
 from sieye.methods.mer.ends import SIDES, Ends, find_ends
 from sieye.methods.mer.patterns import Space
 from sieye.methods.mer.replays import Row, Trace, from_rest, restore
 from sieye.methods.mer.worst import HIGHEST_ONE, LOWEST_ZERO, SIGNS, WorstCase
 
 _PLACES = np.arange(len(TIMES))
+_RIVAL_SHARE = 0.6
+"""The runs mend the model's miss at its own worst patterns, but by this share of it a rival may be worse."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +24,8 @@ class Boundary:
     """The four envelopes in swings, the trace that bounds each side, and the errors of height and width."""
 
     envelopes: Floats
-    witnesses: dict[str, tuple[Trace, int]]
+    peak: Peak | None
+    witnesses: dict[str, tuple[Trace, float]]
     height_error: float
     width_error: float
     unproven: float
@@ -39,7 +43,8 @@ def propose(space: Space, worst: WorstCase, envelopes: Floats, rivals: int) -> t
     # Where the eye is nearly as tall, a small correction could move the height.
     tall = np.flatnonzero(gaps >= gaps[middle] - 0.015)
     others = tall[np.linspace(0, len(tall) - 1, rivals).astype(int)]
-    places = [middle, *others, *([ends.left[0], ends.right[0]] if ends.gap[0] > 0 else [])]
+    beside = [middle - 1, middle + 1] if is_sharp(gaps, middle) else []
+    places = [middle, *beside, *others, *([ends.left[0], ends.right[0]] if ends.gap[0] > 0 else [])]
     patterns = worst.patterns(np.tile([0, 1], len(places)), np.repeat(places, 2))
     chosen: dict[bytes, tuple[int, Row]] = {}
     for place, ones, shifts in zip(np.repeat(places, 2), patterns.ones, space.shifts(patterns), strict=True):
@@ -67,23 +72,25 @@ def bear_out(
         envelopes[outer] = sign * np.maximum(sign * predicted[outer], (sign * own).max(axis=0))
     ends = _ends(envelopes)
     middle, threshold = int(ends.middle[0]), float(ends.threshold[0])
-    witnesses = {}
+    deficits, peak, tallest = envelopes[:2] - reached, None, float(middle)
+    if is_sharp(envelopes[1] - envelopes[0], middle):
+        fine = places_around([middle])
+        values = np.array([between(simulated.T, place) for place in fine])
+        sides = np.array([values[:, levels == 0].max(axis=1), values[:, levels == 1].min(axis=1)])
+        peak = Peak(fine, sides + [np.interp(fine, _PLACES, deficit) for deficit in deficits])
+        tallest = float(fine[np.diff(peak.envelopes, axis=0).argmax()])
+    witnesses, misses = {}, []
     for side in SIDES:
-        place = int(ends.place(side)[0])
-        is_rival = levels == (side == "top") if side in ("top", "bottom") else np.ones(len(traces), bool)
-        reach = np.where(is_rival, (simulated[:, place] - threshold) * SIGNS[levels], np.inf)
-        # A proposed pattern has a short run of its own, so it wins a tie.
-        reach[len(proposed) :] += 1e-3
-        witnesses[side] = (traces[int(reach.argmin())], place)
-    misses = [
-        abs(closing(side, place, threshold, restore(space.model, [trace])[0], trace.simulated))
-        for side, (trace, place) in witnesses.items()
-    ]
-    unproven = float(np.abs(reached - envelopes[:2])[:, middle].sum())
-    # Where the model misjudged the worst pattern, it may have misjudged a rival as much.
+        is_height = side in ("top", "bottom")
+        place = tallest if is_height else float(ends.place(side)[0])
+        reach = (between(simulated.T, place) - threshold) * SIGNS[levels]
+        trace = traces[int(np.where(is_height & (levels != (side == "top")), np.inf, reach).argmin())]
+        witnesses[side] = (trace, place)
+        misses.append(abs(closing(side, round(place), threshold, restore(space.model, [trace])[0], trace.simulated)))
+    unproven = float(np.interp(tallest, _PLACES, np.abs(deficits).sum(axis=0)))
     moved_by = np.abs(envelopes[:2] - predicted[:2])[:, middle]
-    height_error = float(np.hypot(*np.maximum(moved_by, misses[1::-1]))) + unproven
-    return Boundary(envelopes, witnesses, height_error, float(np.hypot(*misses[2:])), unproven)
+    height_error = _RIVAL_SHARE * float(np.hypot(*np.maximum(moved_by, misses[1::-1]))) + unproven
+    return Boundary(envelopes, peak, witnesses, height_error, _RIVAL_SHARE * float(np.hypot(*misses[2:])), unproven)
 
 
 def _ends(envelopes: Floats) -> Ends:

@@ -16,6 +16,7 @@ HIGHEST_ZERO, LOWEST_ONE, LOWEST_ZERO, HIGHEST_ONE = range(4)
 _LEVELS = np.array([0, 1, 0, 1], np.int8)
 SIGNS = np.array([-1.0, 1.0, 1.0, -1.0])
 """Each envelope is the least of its sign times the voltage."""
+_VARIATIONS = 60
 
 
 class WorstCase:
@@ -59,31 +60,43 @@ class WorstCase:
         envelopes = np.repeat(np.arange(4), [len(inner), len(inner), len(outer), len(outer)])
         self._descend(self._fresh(envelopes, places), envelopes, places, (0.9, 0.5))
 
-    def polish(self, starts: int) -> None:
-        """Go on from the best at each time, and from `starts` variations where the figures are decided."""
-        ends, envelopes = self.ends, self.envelopes
-        near = np.arange(max(ends.left[0] - 8, 0), min(ends.right[0] + 9, len(TIMES)), 3)
-        gaps = envelopes[LOWEST_ONE] - envelopes[HIGHEST_ZERO]
-        tall = self._random.choice(np.flatnonzero(gaps >= ends.gap[0] - 0.02), 2 * starts)
-        sides = np.repeat([ends.left[0], ends.right[0]], starts) + self._random.integers(-2, 3, 2 * starts)
-        inner = np.concatenate([near, tall, np.clip(sides, 0, len(TIMES) - 1)])
-        peaks = np.repeat(self._least[2:].argmin(axis=1), starts // 2)
-        places = np.concatenate([inner, inner, peaks])
-        which = np.repeat(np.arange(4), [len(inner), len(inner), starts // 2, starts // 2])
-        patterns = self.patterns(which, places)
-        is_varied = np.concatenate([np.tile(np.arange(len(inner)) >= len(near), 2), np.arange(len(peaks)) % 2 > 0])
-        self._vary(patterns, self._fresh(which, places), is_varied)
-        self._descend(patterns, which, places, (0.6, 0.2))
+    def polish(self, most_passes: int) -> None:
+        """Search on where the figures are decided, until they stop moving.
 
-    def _vary(self, patterns: Patterns, fresh: Patterns, chosen: Integers) -> None:
-        """Put a few bits, or all before one, and at times the phase, from fresh patterns into chosen ones."""
-        count, bits = len(patterns), np.arange(self._space.length)
-        stop = self._random.integers(1, len(bits) + 1, (count, 1))
-        start = np.where(self._random.random((count, 1)) < 0.5, 0, stop - 3)
-        replaced = (chosen[:, None] > 0) & (start <= bits) & (bits < stop)
-        np.copyto(patterns.ones, fresh.ones, where=replaced)
+        The eye is tallest where the search has done worst, so each pass may move the place.
+        """
+        ends, idle = self.ends, 0
+        near = np.arange(max(ends.left[0] - 8, 0), min(ends.right[0] + 9, len(TIMES)), 2)
+        peaks = np.repeat(self._least[2:].argmin(axis=1), 12)
+        which = np.repeat(np.arange(4), [len(near), len(near), 12, 12])
+        self._vary_and_descend(which, np.concatenate([near, near, peaks]), 0.3)
+        for _ in range(most_passes):
+            ends, gaps = self.ends, self.envelopes[LOWEST_ONE] - self.envelopes[HIGHEST_ZERO]
+            chances = np.exp((gaps - gaps.max()) / 0.008)
+            tall = self._random.choice(len(TIMES), _VARIATIONS, p=chances / chances.sum())
+            sides = np.repeat([ends.left[0], ends.right[0]], _VARIATIONS // 6)
+            places = np.concatenate([tall, np.clip(sides + self._random.integers(-1, 3, len(sides)), 0, len(gaps) - 1)])
+            self._vary_and_descend(np.repeat([0, 1], len(places)), np.tile(places, 2), 0.9)
+            has_moved = ends.gap[0] - self.ends.gap[0] > 4e-4 or self.ends.right - self.ends.left < ends.right - ends.left
+            idle = 0 if has_moved else idle + 1
+            if idle == 2:
+                return
+
+    def _vary_and_descend(self, envelopes: Integers, places: Integers, share: float) -> None:
+        """Start from the best at or near each place. A share of them first gets parts of a fresh pattern."""
+        random, count, bits = self._random, len(places), np.arange(self._space.length)
+        is_varied = random.random(count) < share
+        beside = np.rint(places + is_varied * random.laplace(0, 3, count)).astype(int)
+        patterns = self.patterns(envelopes, np.clip(beside, 0, len(TIMES) - 1))
+        fresh = self._fresh(envelopes, places)
+        # Mostly near the bit that is looked at, where a change matters.
+        stop = np.maximum(len(bits) - (len(bits) * random.random((count, 1)) ** 1.5).astype(int), 1)
+        start = np.where(random.random((count, 1)) < 0.6, 0, stop - 3)
+        replaced = is_varied[:, None] & (start <= bits) & (bits < stop)
+        np.copyto(patterns.ones, fresh.ones, where=replaced & (random.random((count, 1)) < 0.8))
         np.copyto(patterns.z, fresh.z, where=replaced)
-        np.copyto(patterns.phase, fresh.phase, where=(chosen > 0) & (self._random.random(count) < 0.4))
+        np.copyto(patterns.phase, fresh.phase, where=is_varied & (random.random(count) < 0.5))
+        self._descend(patterns, envelopes, places, (0.7, 0.35, 0.12))
 
     def _fresh(self, envelopes: Integers, places: Integers) -> Patterns:
         """Random patterns. Half have the nearer edge as far in as it goes: a gate gives no other lead."""
