@@ -7,7 +7,7 @@ import streamlit as st
 
 from sieye.charts.comparison import overlay_chart
 from sieye.dashboard.jobs import run_job
-from sieye.dashboard.output import export_menu, file_stem, show_chart
+from sieye.dashboard.output import Download, export_menu, file_stem, show_chart
 from sieye.dashboard.session import current_study
 from sieye.dashboard.text import plain, show_warnings
 from sieye.dashboard.view import set_view, view_choice, view_toggle, view_value
@@ -85,7 +85,7 @@ def show_table(table: Table) -> None:
 
 def offer_exports(comparison: Comparison, ber: float) -> None:
     stem, bers = f"{file_stem(comparison.study)}-methods", list(dict.fromkeys((ber, 0.0)))
-    files = {
+    files: dict[str, Download] = {
         "Report (HTML)": (f"{stem}.html", lambda: tables.comparison_report(comparison, bers)),
         "Picture (PNG)": (f"{stem}.png", lambda: to_png(overlay_chart(comparison.eyes, ber))),
         "Picture (SVG)": (f"{stem}.svg", lambda: to_svg(overlay_chart(comparison.eyes, ber))),
@@ -132,7 +132,7 @@ def offer_table_exports(study: Study, columns: tuple[LoadColumn, ...], load: str
         return html_report(study, "The paper's tables", tables=shown, warnings=load_warnings(columns))
 
     stem = f"{file_stem(study)}-tables"
-    files = {
+    files: dict[str, Download] = {
         "Report (HTML)": (f"{stem}.html", report),
         "Figures (CSV)": (f"{stem}.csv", lambda: to_csv(tables.load_rows(columns))),
         "Result (JSON)": (f"{stem}.json", lambda: to_json(loads_to_dict(columns, load))),
@@ -140,7 +140,8 @@ def offer_table_exports(study: Study, columns: tuple[LoadColumn, ...], load: str
     export_menu(files, key="tables", label="Export the tables")
 
 
-def show_paper_tables(study: Study, bits: int, ber: float) -> None:
+def show_paper_tables(study: Study, bits: int, ber: float) -> bool:
+    """Returns whether the tables are there."""
     st.subheader("The paper's tables, for this link", anchor=False)
     st.caption(
         "The orders, and the height and width by three methods, with loads of 10, 20, 50, 200 and 400 Ω."
@@ -148,10 +149,10 @@ def show_paper_tables(study: Study, bits: int, ber: float) -> None:
     keys = load_keys(study)
     if not keys:
         st.info("The subcircuit has no parameter that could be its load. Give it one, such as rload.")
-        return
+        return False
     load = keys[0]
     if study.circuit is not None:
-        load = view_choice("The load resistance is", "load", {key: key for key in keys}, load, width=280)
+        load = view_choice("The load resistance is", "load_key", {key: key for key in keys}, load, width=280)
     bers = [value for value in map(float, BERS) if value == 0 or supports(bits, value)]
     job = run_job(
         "compare-loads",
@@ -171,10 +172,11 @@ def show_paper_tables(study: Study, bits: int, ber: float) -> None:
         show_warnings(load_warnings(columns))
     if job.result:
         offer_table_exports(study, job.result, load, ber)
+    return bool(columns)
 
 
-def show_published() -> None:
-    with st.expander("The published figures, which are another circuit's"):
+def show_published(*, expanded: bool) -> None:
+    with st.expander("The published figures, which are another circuit's", expanded=expanded):
         st.caption(plain(tables.ANOTHER_CIRCUIT))
         for table in tables.published_tables():
             show_table(table)
@@ -199,8 +201,9 @@ def main() -> None:
         return
     with st.container():
         show_comparison(study, (study.digest, file_names(study)), bits, ber)
-    show_paper_tables(study, bits, ber)
-    show_published()
+    with st.container():
+        is_made = show_paper_tables(study, bits, ber)
+    show_published(expanded=is_made)
 
 
 main()

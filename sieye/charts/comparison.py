@@ -27,7 +27,7 @@ _MARGIN = 0.12
 
 
 def overlay_chart(
-    eyes: Mapping[str, Eye], ber: float, *, width: int = 720, height: int = 380
+    eyes: Mapping[str, Eye], ber: float, *, width: int = 720, height: int = 400
 ) -> alt.LayerChart:
     """The contours of eyes of one study, by method. The worst case shows the replayed patterns too."""
     outlines = {method: eye.contours(ber) for method, eye in eyes.items()}
@@ -51,6 +51,7 @@ def overlay_chart(
         "height": height,
         "encoding": {"x": _axis("t", time_title, times), "y": _axis("v", "Voltage at the probe (V)", volts)},
         "layer": layers,
+        "resolve": {"legend": dict.fromkeys(("fill", "stroke", "strokeDash", "strokeWidth"), "independent")},
     }
     return alt.LayerChart.from_dict(spec, validate=False)
 
@@ -71,7 +72,14 @@ def _axis(name: str, title: str, domain: list[float]) -> dict[str, Any]:
 
 def _area(outlines: list[Floats], label: str) -> dict[str, Any]:
     layer = _paths({label: outlines}, {"fillOpacity": 0.28, "strokeWidth": 0, "interpolate": "linear-closed"})
-    legend = {"title": None, "orient": "top", "symbolType": "square", "symbolSize": 220, "labelLimit": 300}
+    legend = {
+        "title": None,
+        "orient": "top",
+        "symbolType": "square",
+        "symbolSize": 220,
+        "symbolStrokeWidth": 0,
+        "labelLimit": 300,
+    }
     layer["encoding"]["fill"] = _by_method([label], [BLUE], legend)
     return layer
 
@@ -82,7 +90,7 @@ def _lines(outlines: Mapping[str, list[Floats]], labels: Mapping[str, str]) -> d
     legend = {"title": None, "orient": "top", "symbolType": "stroke", "symbolSize": 700, "labelLimit": 300}
     for place, channel in enumerate(("stroke", "strokeDash", "strokeWidth")):
         styles = [_LINES[method][place] for method in outlines]
-        layer["encoding"][channel] = _by_method(names, styles, legend | {"columns": 4})
+        layer["encoding"][channel] = _by_method(names, styles, legend | {"columns": 3, "values": names[::-1]})
     return layer
 
 

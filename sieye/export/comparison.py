@@ -33,7 +33,7 @@ _NONE = "–"
 def comparison_table(comparison: Comparison, ber: float) -> Table:
     """A row for the reference and one for each method."""
     rows = comparison.at(ber)
-    header = ["Method", "Height, V", "Error", "Width, UI", "Error, UI", "Bits simulated", "Time"]
+    header = ["Method", "Height, V", "Height error", "Width, UI", "Width error, UI", "Bits simulated", "Time"]
     swing = comparison.eyes["mer"].high - comparison.eyes["mer"].low
     decimals = max(3 - math.floor(math.log10(swing)), 0)
     cells = [

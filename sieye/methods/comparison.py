@@ -133,9 +133,15 @@ def run_comparison(
 @contextmanager
 def part_of(work: Work, label: str, start: float, share: float) -> Iterator[None]:
     """What is done in here reports its progress from 0 to 1 as a share of the whole, under a label."""
-    report, prefix = work.on_progress, f"{label}: " if label else ""
-    if report is not None:
-        work.on_progress = lambda own: report(Progress(prefix + own.stage, start + share * own.fraction))
+    report, prefix, done = work.on_progress, f"{label}: " if label else "", 0.0
+
+    def report_part(own: Progress) -> None:
+        nonlocal done
+        done = max(done, own.fraction)
+        if report is not None:
+            report(Progress(prefix + own.stage, start + share * done))
+
+    work.on_progress = report_part
     try:
         work.begin("Starting", 0.0)
         yield
