@@ -47,7 +47,7 @@ class MissingFilesError(InputError):
 
 def is_link(text: str) -> bool:
     """Whether `text` is an address, or the query of one, and so is no file's name."""
-    return re.match(r"""(?i)[\s<"']*(https?://|\?|[^\s?]*\?[\w.]+=)""", text) is not None
+    return re.match(r"""(?i)[\s<"']*+(https?://|\?|[^\s?]*\?[\w.]+=)""", text) is not None
 
 
 def make_link(
@@ -61,7 +61,7 @@ def make_link(
 def read_link(address: str) -> Link:
     """Open a link, even one that a mail program has wrapped, bracketed or escaped."""
     _check_length(len(address))
-    address = re.sub(r"\s*[\r\n]\s*", "", address).strip().strip("<>\"'").replace("&amp;", "&")
+    address = "".join(line.strip() for line in address.splitlines()).strip("<>\"'").replace("&amp;", "&")
     place, _, query = address.partition("#")[0].partition("?")
     try:
         pairs = parse_qsl(query, keep_blank_values=True, errors="strict")

@@ -29,6 +29,7 @@ def parse_toml(content: bytes, name: str) -> dict[str, Any]:
         if re.match(r"[ \t]*[\w.]+[ \t]*=[^#]*$", before):  # a value, which would be misread; not a comment
             raise InputError(f"{name}, line {number}: its code page cannot be told. Save the file as UTF-8.")
     text = _with_forward_slashes(decode_text(content))
+    _refuse_deep_keys(text, name)
     if not _is_toml(text):
         text = "\n".join(map(_mend, text.split("\n")))
     try:
@@ -38,6 +39,15 @@ def parse_toml(content: bytes, name: str) -> dict[str, Any]:
     if not data:
         raise InputError(f"{name} is empty: a study file needs at least [signal] and a link.")
     return data
+
+
+def _refuse_deep_keys(text: str, name: str) -> None:
+    """tomllib's time grows with the square of a dotted key's depth, and a study's keys have three parts."""
+    for number, line in enumerate(text.split("\n"), 1):
+        code = re.sub(r"""^([^"'#]*)#.*""", r"\1", line)
+        # A line of pins may hold a dot for each voltage; a table's title may not.
+        if code.count(".") > (10 if re.match(r"[^\w\[]*\[", code) else 300):
+            raise InputError(f"{name} is not a valid study file: line {number} has too many dots.")
 
 
 def _with_forward_slashes(text: str) -> str:
