@@ -77,6 +77,8 @@ def _failure(link: Block, log: str) -> str:
             f'ngspice stopped with "timestep too small"{_place(link, found[1] or "")}, {_TRIED}. '
             "An ideal switch or diode, or a jump in an expression, may need a small capacitor or resistor."
         )
+    if "ngspice crawled" in log:
+        return f"ngspice needs a far too small time step for this circuit, {_TRIED}."
     errors = [line for line in log.splitlines() if re.match(r"(?i)\s*(fatal|error|doanalyses)", line)]
     said = f" It said: {_in_users_terms(link, errors[0])}." if errors else ""
     return log.strip().splitlines()[-1][:200] + said

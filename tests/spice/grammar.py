@@ -9,8 +9,8 @@ _FUNCTIONS = (
 )
 _FLAGS = "on|off|thermal|tnodeout"
 _MODEL_FLAGS = "[np]chan|nocontrol|(?:no)?steplimit|(?:lin|quad|mixed)interp|truncnr|truncdontcut"
-_TYPES = "[rcld]|npn|pnp|[np]jf|[np]mos|vdmos|[np]mf|[np]hfet|c?sw|[vi]switch|ltra|txl|cpl|urc"
-_KEY = r"[a-z][a-z0-9_]*"
+_TYPES = "[rcld]|npn|l?pnp|[np]jf|[np]mos|vdmos|[np]mf|[np]hfet|c?sw|[vi]switch|ltra|txl|cpl|urc"
+_KEY = r"(?!\w*file)[a-z][a-z0-9_]*"
 _PIECE = rf"(?>{_KEY}=(?!=)|(?:{_FUNCTIONS})\(|(?:{_NUMBER}|{_NAME}|{_FLAGS})\b|[-+*/<>=!&|?:,(){{}} ])"
 _CARD = re.compile(
     rf"\.subckt sieye_user a y|\.ends|Xsieye0 sieye_in sieye_probe sieye_user"

@@ -58,6 +58,11 @@ def test_it_behaves_as_the_text_does_in_plain_ngspice(cards):
         ("E1 out 0 VALUE {if(v(in)>0.5, limit(5*v(in),0,2), 7)}", 2),
         ("E1 out 0 vol='2*v(in)' max=1.25", 1.25),
         ("E1 out 0 vcvs in 0 3", 3),
+        ("E1 out 0 PWL(1) in 0 0,0 4,2", 0.5),
+        ("E1 out 0 table {v(in)} = (4,2) (0,0) (0,0)", 0.5),
+        ("B1 out in V=table(v(in),20,120)*sign(v(in))", 121),
+        ('R1 in out 1k tol=1 pwr=0.1\nL1 out 0 1n Ipk=1 Rser=1k mfg="A B" pn="C1"', 0.5),
+        ("R1 in out 1k\nX1 out 0 / load\n.subckt load a b\nR1 a b 1k\n.ends", 0.5),
         ("B1 out 0 V=pwrs(-2*v(in),3)", -8),
         ("B1 out 0 V=exp(16*v(in))/1meg", math.exp(16) / 1e6),
         ("B1 out 0 V=(v(in)>0.5)&(v(in)<2)|0", 1),
@@ -108,6 +113,7 @@ def test_a_constant_is_worked_out(expression, value):
         ("S1 out 0 in 0 sm\n.model sm vswitch ron=50 roff=1meg von=0.8 voff=0.2", "psa"),
         ("R1 in a 1k\nVs a 0 0\nW1 out 0 Vs wm\n.model wm iswitch ron=50 roff=1meg ion=.8m ioff=.2m", "psa"),
         ("M1 out in 0 0 nm w=99u l=1u\n.model nm nmos level=7 vth0=0.3 tox=5n", "psa"),
+        ("Q1 0 0 out qm\n.model qm lpnp(is=1e-12)", "psa"),
         ("D1 out 0 dm\n.model dm d ron=50 roff=1meg vfwd=0.4", "lta"),
     ],
 )
@@ -123,6 +129,12 @@ def test_a_pspice_switch_does_not_turn_bsim3_into_bsim4():
     transistor = LOADED + "M1 out in 0 0 nm w=99u l=1u\n.model nm nmos version=3.3 vth0=0.3 tox=5n level=8\n"
     switch = "S1 in 0 in 0 sm\n.model sm vswitch ron=50 roff=1meg von=0.8 voff=0.2"
     assert response(link(transistor + switch)) == pytest.approx(plain_response(link(transistor)), abs=2e-3)
+
+
+def test_pspices_models_scale_a_capacitor_and_an_inductor():
+    cards = "R1 in a 50\nL1 a out {}\nC1 out 0 {}\n.model lm ind(l=2)\n.model cm cap(c=3 tc1=0)"
+    expected = plain_response(link("R1 in a 50\nL1 a out 8n\nC1 out 0 3p"))
+    assert response(link(cards.format("lm 4n", "cm 1p"))) == pytest.approx(expected, abs=2e-3)
 
 
 def test_a_model_can_be_based_on_another():

@@ -36,6 +36,7 @@ def exact(resistance, inductance, capacitance):
     ("cards", "totals"),
     [
         ("T1 a 0 out 0 Z0=50 TD=0.5n", (0, 25e-9, 10e-12)),
+        ("T1 a 0 out 0 Z0 50 TD 0.5n", (0, 25e-9, 10e-12)),
         ("T1 a 0 out 0 ZO=50 F=500meg", (0, 25e-9, 10e-12)),
         ("T1 a 0 out 0 Z0=50 TD=5n L=0.1", (0, 25e-9, 10e-12)),
         ("T1 a 0 out 0 Z0=50 TD=0.5p", (0, 25e-12, 10e-15)),

@@ -39,6 +39,7 @@ OTHERS = [
     "D1 out 0 dm ic.file=MARK\n.model dm d",
     'D1 out 0 dm\n.model dm d file="MARK"',
     'D1 out 0 dm\n.model dm d version="MARK"',
+    "D1 out 0 dm\n.model dm d state_file=1",
     'V1 a 0 file="MARK"',
     'V1 a 0 wavefile="MARK"',
     '.param name="MARK"\nR2 out 0 {name}',

@@ -13,6 +13,8 @@ _VALUE_KEYS = {
     "c": ("c", "cap", "capacitance", "q"),
     "l": ("l", "inductance"),
 }
+_CATALOGUE_KEYS = ("tol", "pwr", "v", "irms", "ipk", "mfg", "pn", "type")
+"""What LTspice notes of a real part, and does not simulate."""
 _NODE_COUNTS = {"d": (2, 3), "q": (3, 5), "j": (3, 3), "z": (3, 3), "m": (3, 7), "s": (4, 4), "u": (3, 3)}
 
 
@@ -20,6 +22,8 @@ def write_passive(element: Element) -> None:
     """A resistor, capacitor or inductor: a constant, an expression, or a model with a size."""
     nodes = element.take_nodes(2)
     element.split_rest()
+    for noted in _CATALOGUE_KEYS:
+        element.named.pop(noted, None)
     model_name = _take_passive_model(element)
     key, value = _take_passive_value(element)
     model_name = model_name or _take_passive_model(element)
@@ -38,10 +42,14 @@ def write_passive(element: Element) -> None:
     if isinstance(value, float) and value < 0:
         element.flat.negative_parts.append(element.line)
     if isinstance(value, str):
-        model_field, value_field = [], [f"{key}={{{value}}}"]
+        fields = [f"{key}={{{value}}}"]
+    elif (
+        model_field and value is not None and element.letter != "r"
+    ):  # ngspice misses a model after the value
+        fields = [*model_field, f"{_VALUE_KEYS[element.letter][1]}={written(value)}"]
     else:
-        value_field = [] if value is None else [written(value)]
-    element.write(nodes, *value_field, *model_field, *assignments(element.take_numbers(), multiplier))
+        fields = [*([] if value is None else [written(value)]), *model_field]
+    element.write(nodes, *fields, *assignments(element.take_numbers(), multiplier))
 
 
 def _take_passive_model(element: Element) -> str | None:

@@ -33,7 +33,7 @@ def model_text(model: Model, flat: FlatCircuit) -> str:
     model = _with_plain_level(model)
     keys = model.values.keys()
     is_pspice_bsim3 = model.kind in ("nmos", "pmos") and model.number("level") == 7
-    if is_pspice_bsim3 or model.kind in ("vswitch", "iswitch") or keys & _PSPICE_KEYS:
+    if is_pspice_bsim3 or model.kind in ("vswitch", "iswitch", "lpnp") or keys & _PSPICE_KEYS:
         flat.dialect_signs.add("ps")
     if model.kind == "d" and keys & _IDEAL_DIODE_KEYS:
         flat.dialect_signs.add("lt")

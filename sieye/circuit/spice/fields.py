@@ -183,5 +183,5 @@ def first_value(fields: Sequence[str]) -> tuple[str, list[str]]:
 
 def stray(field: str) -> CardError:
     """The error for a field that has no place on its card."""
-    hint = " A number takes a decimal point, not a comma." if field[0].isdigit() else ""
+    hint = " If it follows a decimal comma, write a decimal point." if field[0].isdigit() else ""
     return CardError(f'"{shown(field)}" has no place on this card.{hint}')

@@ -2,11 +2,10 @@
 
 import math
 import operator
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-
-import numpy as np
+from itertools import groupby, pairwise
 
 from sieye.circuit.spice.fields import CardError, written
 
@@ -119,6 +118,8 @@ def apply_operator(sign: str, left: Value, right: Value) -> Value:
 def apply_function(name: str, arguments: Sequence[Value]) -> Value:
     if name in ("table", "pwl"):
         return _interpolate(name, arguments)
+    if name == "sign" and len(arguments) == 1:
+        name = "sgn"
     if (function := _FUNCTIONS.get(name)) is None:
         raise CardError(f"ngspice has no function {name[:60]}(), and no .func defines it.")
     if len(arguments) != function.arity:
@@ -129,26 +130,32 @@ def apply_function(name: str, arguments: Sequence[Value]) -> Value:
     return _compute(function.compute, arguments, f"{name}({', '.join(texts)})")
 
 
-def check_points(values: Sequence[Value]) -> tuple[list[float], list[float]]:
+def _points(values: Sequence[Value]) -> tuple[list[float], list[float]]:
     """The inputs and outputs of a table, from its numbers in pairs."""
     numbers = [value for value in values if not isinstance(value, str)]
-    if len(numbers) != len(values) or len(numbers) % 2 or len(numbers) < 4:
-        raise CardError("a table needs two or more pairs of constants.")
-    inputs, outputs = numbers[::2], numbers[1::2]
+    if len(numbers) != len(values) or len(numbers) % 2 or not numbers:
+        raise CardError("a table needs pairs of constants.")
+    points = [point for point, _ in groupby(zip(numbers[::2], numbers[1::2], strict=True))]
+    if points[0][0] > points[-1][0]:
+        points.reverse()
+    inputs, outputs = [x for x, _ in points], [y for _, y in points]
     if any(after <= before for before, after in pairwise(inputs)):
-        raise CardError("the inputs of a table must rise from each pair to the next.")
+        raise CardError("the inputs of a table must all rise, or all fall, from each pair to the next.")
     return inputs, outputs
 
 
 def _interpolate(name: str, arguments: Sequence[Value]) -> Value:
     """pwl() goes on in a straight line beyond its ends; table() stays level."""
-    inputs, outputs = check_points(arguments[1:])
+    inputs, outputs = _points(arguments[1:])
     x = arguments[0]
+    if len(inputs) == 1:
+        return outputs[0]
     if name == "table":
         x = apply_function("limit", [x, inputs[0], inputs[-1]])
     if isinstance(x, str):
-        return f"pwl({x}, {', '.join(written(float(value)) for value in arguments[1:])})"
-    end = int(np.clip(np.searchsorted(inputs, x), 1, len(inputs) - 1))
+        points = (written(number) for point in zip(inputs, outputs, strict=True) for number in point)
+        return f"pwl({x}, {', '.join(points)})"
+    end = min(max(bisect_left(inputs, x), 1), len(inputs) - 1)
     slope = (outputs[end] - outputs[end - 1]) / (inputs[end] - inputs[end - 1])
     return _compute(lambda: outputs[end] + slope * (x - inputs[end]), [], f"{name}()")
 

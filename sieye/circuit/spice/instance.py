@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import lru_cache
 
 from sieye.circuit.spice.dialect import Model
 from sieye.circuit.spice.expression import Probe
@@ -137,6 +138,7 @@ class Instance:
         return f"i({self.refer(self.element(probe.names[0]), probe.names[0])})"
 
 
+@lru_cache(maxsize=4096)
 def _formulas(line: Line) -> _Formulas:
     """What a card defines. If it cannot be read, the error waits until one of its names is used."""
     with suppress(CardError):

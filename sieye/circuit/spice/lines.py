@@ -37,6 +37,9 @@ class _Totals:
 def write_ideal_line(element: Element) -> None:
     """A T line, given by TD, by F and NL, or as PSpice's lossy line."""
     nodes = element.take_nodes(4)
+    if "=" not in element.fields:  # ngspice lets every = be left out
+        pairs = zip(element.fields[::2], element.fields[1::2], strict=False)
+        element.fields = [field for key, value in pairs for field in (key, "=", value)]
     element.split_rest()
     element.refuse_multiplier()
     element.take_number("rel")

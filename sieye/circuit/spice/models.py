@@ -26,7 +26,7 @@ MODEL_TYPES = {
     "c": ("c", "cap"),
     "l": ("l", "ind"),
     "d": ("d",),
-    "q": ("npn", "pnp"),
+    "q": ("npn", "pnp", "lpnp"),
     "j": ("njf", "pjf"),
     "m": ("nmos", "pmos", "vdmos"),
     "z": ("nmf", "pmf", "nhfet", "phfet"),
@@ -39,7 +39,8 @@ MODEL_TYPES = {
 }
 """The types that each kind of element may use. XSPICE, CIDER and Verilog-A types can reach files."""
 
-KEY = re.compile(r"[a-z][a-z0-9_]{0,31}")
+KEY = re.compile(r"(?!\w*file)[a-z][a-z0-9_]{0,31}")
+"""No admitted device has a key for a file today. One that a later ngspice adds stays out."""
 DEBUG_KEYS = ("debug", "info")
 """They make some transistor models write logs."""
 _HEAD = re.compile(r"\S+\s+[^\s(]+\s*(?:ako\s*:\s*([^\s(]+)\s*)?(\w*)\s*(.*)")

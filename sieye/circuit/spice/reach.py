@@ -34,7 +34,7 @@ def check_admitted(line: Line) -> None:
 def placement(line: Line, within: Definition) -> tuple[list[str], list[Definition], dict[str, list[str]]]:
     """An X card's nodes, the definitions of the subcircuit that it names, and the values that it passes."""
     leading, named = split_named(line.fields[1:])
-    *nodes, name = unwrapped(leading) or [""]
+    *nodes, name = [field for field in unwrapped(leading) if field != "/"] or [""]  # CDL writes a /
     if not (definitions := within.find(name)):
         known = (known for outer in within.enclosing() for known in outer.inner)
         hint = suggestion(name, known) or " Add the .include or .lib card for the file that holds it."

@@ -5,7 +5,7 @@ import re
 from sieye.circuit.spice.devices import add_parasitics
 from sieye.circuit.spice.element import Element, assignments
 from sieye.circuit.spice.fields import CardError, plain_number, shown, split_fields, unwrapped, written
-from sieye.circuit.spice.functions import Value, apply_function, apply_operator, check_points, text_of
+from sieye.circuit.spice.functions import Value, apply_function, apply_operator, text_of
 from sieye.circuit.spice.scope import STEADY_ONLY
 
 _WAVEFORM = re.compile(
@@ -76,6 +76,13 @@ def write_controlled(element: Element) -> None:
         _write_expression(element, nodes, form)
     elif form == "table":
         _write_table(element, nodes)
+    elif form == "pwl" and element.letter in "eg":  # HSPICE's table
+        if _take_dimension(element, form) != 1:
+            raise CardError("a PWL source has one input.")
+        control = _voltage_between(_take_controls(element, 2))
+        element.split_rest()
+        pairs, element.leading = element.leading, []
+        _write_lookup(element, nodes, control, pairs)
     elif form in (None, "poly"):
         _write_polynomial(element, nodes, is_linear=form is None)
     else:
@@ -129,21 +136,16 @@ def _write_table(element: Element, nodes: list[str]) -> None:
 
 def _write_lookup(element: Element, nodes: list[str], control: Value, pairs: list[str]) -> None:
     points = [element.scope.number(text) for text in unwrapped(pairs)]
-    check_points(points)
     _write_value(element, nodes, apply_function("table", [control, *points]))
 
 
 def _write_polynomial(element: Element, nodes: list[str], *, is_linear: bool) -> None:
-    count = 1 if is_linear else _take_dimension(element)
+    count = 1 if is_linear else _take_dimension(element, "poly")
     if element.letter in "eg":
-        controls = element.take_nodes(2 * count)
-        for node in controls:
-            element.flat.touched_by.setdefault(node, set())
+        controls = _take_controls(element, 2 * count)
         if is_linear and element.fields and re.match(r"(table|tbl)\b", element.fields[0]):  # LTspice's form
             pairs = split_fields(re.sub(r"^\w+\s*=?", "", " ".join(element.fields)))
-            _write_lookup(
-                element, nodes, f"(v({controls[0]}) - v({controls[1]}))".replace("v(0)", "0"), pairs
-            )
+            _write_lookup(element, nodes, _voltage_between(controls), pairs)
             return
     else:
         names, element.fields = element.fields[:count], element.fields[count:]
@@ -163,6 +165,17 @@ def _write_polynomial(element: Element, nodes: list[str], *, is_linear: bool) ->
     element.write(nodes, *([] if is_linear else [f"poly({count})"]), *controls, *gains)
 
 
+def _take_controls(element: Element, count: int) -> list[str]:
+    controls = element.take_nodes(count)
+    for node in controls:
+        element.flat.touched_by.setdefault(node, set())
+    return controls
+
+
+def _voltage_between(nodes: list[str]) -> str:
+    return f"(v({nodes[0]}) - v({nodes[1]}))".replace("v(0)", "0")
+
+
 def _coefficients(element: Element, is_linear: bool) -> list[str]:
     if not is_linear:
         return unwrapped(element.leading)
@@ -172,11 +185,11 @@ def _coefficients(element: Element, is_linear: bool) -> list[str]:
     return [gain] if gain else []
 
 
-def _take_dimension(element: Element) -> int:
-    fields = split_fields(" ".join(element.fields)[len("poly") :].replace(")(", ") ("))
+def _take_dimension(element: Element, form: str) -> int:
+    fields = split_fields(" ".join(element.fields)[len(form) :].replace(")(", ") ("))
     count = plain_number(fields[0].strip("() ")) if fields else None
     if count is None or not count.is_integer() or not 1 <= count <= 100:
-        raise CardError("POLY needs its number of inputs, from 1 to 100, as in POLY(2).")
+        raise CardError(f"{form.upper()} needs its number of inputs, from 1 to 100, in brackets.")
     element.fields = fields[1:]
     return int(count)
 
