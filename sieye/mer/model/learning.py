@@ -34,7 +34,7 @@ LEVELS = (
     Level(5_000, 128, (63, 32), 12_000),
     Level(11_000, 192, (79, 48), 24_000),
 )
-_MOST_ROWS = 300_000
+_MOST_ROWS = 140_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +112,7 @@ class Learner:
 
     def _random_rows(self, correction: Correction, records: Sequence[Record]) -> tuple[Floats, Floats, Floats]:
         # An odd gap meets every phase of the bit.
-        gap = max(correction.stride, sum(len(record.probe) for record in records) // _MOST_ROWS) | 1
+        gap = max(correction.stride, sum(len(record.probe) for record in records) // _MOST_ROWS + 1) | 1
         parts = [
             _rows(correction, record, np.arange(Record.sample(0), len(record.probe), gap)) for record in records
         ]

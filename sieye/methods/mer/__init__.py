@@ -1,18 +1,16 @@
 """The default method: a model of the link from a few short runs, and an eye that checks itself."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
 
 from sieye.eye.answer import Answer
 from sieye.eye.result import Eye, make_eye
 from sieye.mer.model.threads import one_blas_thread
 from sieye.mer.survey import Survey, survey_link
-from sieye.methods.mer.forecast import Forecast
+from sieye.methods.mer.forecast import Forecast, make_space
 from sieye.methods.mer.growth import Growth
 from sieye.methods.mer.rounds import Rounds
 from sieye.methods.mer.storing import key_for, load, store
+from sieye.methods.mer.worst import WorstCase
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.work import Work
 from sieye.study.study import Study
@@ -41,8 +39,10 @@ def preview(study: Study, work: Work) -> Eye:
         with one_blas_thread():
             correction = Growth(simulator, survey, study.estimate.budget).correction
             work.begin("Restoring the eye", 0.55)
-            forecast = Forecast(simulator, survey, correction, rough=True)
-        result = Answer(ber_map=forecast.ber_map(forecast.worst.envelopes), bit_order=forecast.space.bit)
+            space = make_space(simulator, survey, correction)
+            worst = WorstCase(space, work.raise_if_stopped, starts=1)
+            forecast = Forecast(simulator, space, worst, rough=True)
+        result = Answer(ber_map=forecast.ber_map(worst.envelopes), bit_order=space.bit)
     return make_eye(simulator, survey, "mer", result, work.simulated_bits - bits_before, time.perf_counter() - started)
 
 

@@ -1,28 +1,26 @@
 """The self-check: ngspice runs patterns that lie on the contours, and what differs becomes the error."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sieye.arrays import Floats
-from sieye.eye.ber_map import TIMES
-from sieye.mer.model.link_model import LinkModel
+from sieye.arrays import Floats, Integers
 from sieye.methods.mer.ends import SIDES
-from sieye.methods.mer.patterns import Space
-from sieye.methods.mer.population import pick
-from sieye.methods.mer.replays import Row, Trace, restore
-from sieye.methods.mer.statistics import RUNGS, Statistics
+from sieye.methods.mer.forecast import Forecast
+from sieye.methods.mer.omissions import context_bits
+from sieye.methods.mer.population import pick, share_out
+from sieye.methods.mer.replays import Trace, closing, replay_packed, restore
+from sieye.methods.mer.statistics import RUNGS
+from sieye.simulation.simulator import Simulator
 
-_CHECKED = {
+_USUAL = {
     "top": (1, 1, 2, 2, 3, 3, 4, 5, 6, 7, 9, 11, 12, 14),
     "bottom": (1, 1, 2, 2, 3, 3, 4, 5, 6, 8, 10, 11, 13, 14),
     "left": (1, 2, 4, 7, 11, 14),
     "right": (1, 2, 4, 7, 11, 14),
 }
-"""The rungs at which each end is checked. The height's tolerance is the harder one to meet."""
-CHECKS = sum(map(len, _CHECKED.values()))
+"""The rungs at which each end is checked first. The height's tolerance is the harder one to meet."""
+_FURTHER = 30
 CONFIDENCE = 1.7
 """Standard errors in an error estimate: about nine times in ten."""
 
@@ -37,66 +35,72 @@ class Spot:
     threshold: float
 
 
-def choose_checks(
-    space: Space, statistics: Statistics, context: int, repeats: float, seed: int
-) -> tuple[list[Spot], list[Row]]:
-    """Patterns as they occur among each end's errors, with `context` bits before the one that is looked at."""
-    random, ends, patterns = np.random.default_rng([4, seed]), statistics.ends, statistics.patterns
-    spots, rows, start = [], [], max(space.bit - context, 0)
-    for side, usual in _CHECKED.items():
-        count = max(2, round(len(usual) * repeats))
-        rungs = np.array(usual)[((np.arange(count) + 0.5) * len(usual) / count).astype(int)]
-        weights = statistics.in_error(side, rungs)
-        is_used = weights.any(axis=1) & ((ends.gap[rungs] > 0) | (side in ("top", "bottom")))
-        chosen = patterns[pick(weights, random)[is_used]]
-        for rung, ones, shifts in zip(rungs[is_used], chosen.ones, space.shifts(chosen), strict=True):
-            spots.append(Spot(side, int(rung), int(ends.place(side)[rung]), float(ends.threshold[rung])))
-            rows.append((ones[start:], shifts[start:], space.bit - start))
-    return spots, rows
+class Check:
+    """The replays of one forecast's contours. The model was built on none of them."""
 
+    def __init__(self, simulator: Simulator, forecast: Forecast, seed: int) -> None:
+        self._simulator, self.forecast, self._random = simulator, forecast, np.random.default_rng([4, seed])
+        self.spots: list[Spot] = []
+        self.traces: list[Trace] = []
+        self._misses: list[float] = []
+        self.shifts, self.variances = np.zeros((2, len(SIDES), len(RUNGS)))
+        """By side and rung: how far the true contour lies inside the model's, and the variance of that."""
 
-def closing(side: str, place: int, threshold: float, restored: Floats, simulated: Floats) -> float:
-    """How much further the simulated trace closes the eye than the restored one: in swings, or in UI."""
-    if side in ("top", "bottom"):
-        return float(restored[place] - simulated[place]) * (1 if side == "top" else -1)
-    # Along the restored trace to the threshold, and from there to the nearest point of the simulated one.
-    near = slice(max(place - 32, 0), place + 33)
-    start = _nearest(TIMES[near] + 10j * restored[near], TIMES[place] + 10j * threshold)
-    step = _nearest(TIMES[near] + 3j * simulated[near], start.real + 0.3j * start.imag) - start.real - 0.3j * start.imag
-    return abs(step) * (1 if (step.real >= 0) == (side == "left") else -1)
+    @property
+    def biases(self) -> Floats:
+        """Of the height, in swings, and of the width, in UI, at each rung."""
+        return np.abs(self.shifts[::2] + self.shifts[1::2])
 
+    @property
+    def errors(self) -> Floats:
+        return np.asarray(self.biases + CONFIDENCE * np.sqrt(self.variances[::2] + self.variances[1::2]))
 
-def _nearest(line: NDArray[np.complexfloating], point: complex) -> complex:
-    """The point on a line of straight pieces that is nearest to `point`, all as time + j·voltage."""
-    pieces = np.diff(line)
-    feet = line[:-1] + pieces * np.clip(((point - line[:-1]) / pieces).real, 0, 1)
-    return complex(feet[np.abs(feet - point).argmin()])
+    def begin(self, room: float) -> None:
+        """Check all rungs, with fewer replays if `room`, in bits, is short."""
+        share = min(room / sum(map(len, _USUAL.values())) / self._cost_of_one(), 1)
+        picks = {side: np.linspace(0, len(usual) - 1, max(2, round(share * len(usual)))) for side, usual in _USUAL.items()}
+        self._replay({side: np.array(_USUAL[side])[picks[side].round().astype(int)] for side in SIDES})
 
+    def extend(self, doubts: Floats, room: float) -> None:
+        """Check further where `doubts`, for height and width at each rung, are greatest."""
+        count = int(min(_FURTHER, room / self._cost_of_one()))
+        shares = np.sqrt(self.variances / (self.variances.reshape(2, 2, -1).sum(axis=1).repeat(2, axis=0) + 1e-30))
+        sides, rungs = np.divmod(share_out(doubts.repeat(2, axis=0) * shares, count, self._random), len(RUNGS))
+        self._replay({side: rungs[sides == row] for row, side in enumerate(SIDES)})
 
-def model_errors(
-    model: LinkModel, spots: Sequence[Spot], traces: Sequence[Trace], spreads: Floats
-) -> tuple[Floats, Floats]:
-    """The error of the height (in swings) and of the width (in UI) at each rung."""
-    misses = np.array(
-        [
-            closing(spot.side, spot.place, spot.threshold, restored, trace.simulated)
-            for spot, trace, restored in zip(spots, traces, restore(model, traces), strict=True)
-        ]
-    )
-    shift, variance = np.zeros((2, len(SIDES), len(RUNGS)))
-    rungs = np.array([spot.rung for spot in spots])
-    for row, side in enumerate(SIDES):
-        mine = np.array([spot.side == side for spot in spots])
-        if mine.any():
-            mean, scatter, count = _nearby(rungs[mine], misses[mine])
-            # Errors of either sign push a tail outwards, the more so the faster it falls.
-            shift[row] = mean + np.minimum(scatter**2 / (2 * spreads[row]), 1.5 * scatter)
-            variance[row] += (scatter**2 + mean**2 / 4) / count
-    height, width = (
-        np.abs(shift[rows].sum(axis=0)) + CONFIDENCE * np.sqrt(variance[rows].sum(axis=0))
-        for rows in (slice(0, 2), slice(2, 4))
-    )
-    return height, width
+    def _cost_of_one(self) -> float:
+        space = self.forecast.space
+        return context_bits(space.model) + space.length - space.bit + max(space.model.survey.delay, 0) / 4
+
+    def _replay(self, wanted: dict[str, Integers]) -> None:
+        """Run patterns as they occur among each end's errors."""
+        space, statistics = self.forecast.space, self.forecast.statistics
+        ends, patterns, start = statistics.ends, statistics.patterns, space.bit - context_bits(space.model)
+        spots, rows = [], []
+        for side, rungs in wanted.items():
+            weights = statistics.in_error(side, rungs)
+            is_used = weights.any(axis=1) & ((ends.gap[rungs] > 0) | (side in ("top", "bottom")))
+            chosen = patterns[pick(weights, self._random)[is_used]]
+            for rung, ones, shifts in zip(rungs[is_used], chosen.ones, space.shifts(chosen), strict=True):
+                spots.append(Spot(side, int(rung), int(ends.place(side)[rung]), float(ends.threshold[rung])))
+                rows.append((ones[start:], shifts[start:], space.bit - start))
+        if not rows:
+            return
+        traces = replay_packed(self._simulator, space.model.survey, rows)
+        for spot, trace, restored in zip(spots, traces, restore(space.model, traces), strict=True):
+            self._misses.append(closing(spot.side, spot.place, spot.threshold, restored, trace.simulated))
+        self.spots += spots
+        self.traces += traces
+        self._summarise(statistics.spreads())
+
+    def _summarise(self, spreads: Floats) -> None:
+        rungs, misses = np.array([spot.rung for spot in self.spots]), np.array(self._misses)
+        for row, side in enumerate(SIDES):
+            if (mine := np.array([spot.side == side for spot in self.spots])).any():
+                mean, scatter, count = _nearby(rungs[mine], misses[mine])
+                # Misses of either sign push a tail outwards, the more so the faster it falls.
+                self.shifts[row] = mean + np.minimum(scatter**2 / (2 * spreads[row]), scatter)
+                self.variances[row] = (scatter**2 + mean**2 / 4) / count
 
 
 def _nearby(rungs: Floats, misses: Floats) -> tuple[Floats, Floats, Floats]:

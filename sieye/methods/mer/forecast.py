@@ -28,28 +28,29 @@ _SAMPLING_SHARE = 0.2
 _MOST_STAGES = 4
 
 
-class Forecast:
-    """The worst case and the statistics. A `rough` one is for a first look, and about three times as quick."""
+def make_space(simulator: Simulator, survey: Survey, correction: Correction | None) -> Space:
+    """A model of the link with the study's jitter, and with its orders if it forces them."""
+    study, order = simulator.study, simulator.study.estimate.bit_order
+    model = LinkModel(survey, correction, None if order is None else max(order, 1))
+    return Space(model, EdgeJitter.of(study), study.estimate.jitter_order)
 
-    def __init__(self, simulator: Simulator, survey: Survey, correction: Correction | None, rough: bool) -> None:
-        study, self._work = simulator.study, simulator.work
-        self._tolerance, order = study.estimate.tolerance, study.estimate.bit_order
-        model = LinkModel(survey, correction, None if order is None else max(order, 1))
-        self.space = Space(model, EdgeJitter.of(study), study.estimate.jitter_order)
-        self.worst = WorstCase(self.space, self._work.raise_if_stopped)
-        self.worst.explore(1 if rough else 2)
-        self._work.advance(0.2)
-        self.statistics = Statistics(self.space, self.worst, 700 if rough else 1000, self._in_parallel)
+
+class Forecast:
+    """The statistics, led by a first search for the worst case, which they in turn add to.
+
+    A `rough` forecast is for a first look, and takes half the time.
+    """
+
+    def __init__(self, simulator: Simulator, space: Space, worst: WorstCase, *, rough: bool = False) -> None:
+        self.space, self._work, self._tolerance = space, simulator.work, simulator.study.estimate.tolerance
+        self.statistics = Statistics(space, worst, 700 if rough else 1000, self._in_parallel)
         self._work.advance(0.4)
         evenly = np.ones((len(SIDES), 1)) * (RUNGS < 0.1)
         self.statistics.extend(*((50, 50) if rough else (90, 50)), evenly)
-        self._work.advance(0.6)
+        self._work.advance(0.7)
         if not rough:
             self.statistics.extend(50, 70, evenly * (1 + self._needs()))
-        self.worst.consider(self.statistics.extremes())
-        if not rough:
-            self._work.advance(0.8)
-            self.worst.polish(8)
+        worst.consider(self.statistics.extremes())
 
     def _in_parallel(self, stage: Callable[[Population], None], populations: list[Population]) -> None:
         """The two levels share nothing, so the figures are the same on one core as on two."""

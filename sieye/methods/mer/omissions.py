@@ -4,17 +4,18 @@ import math
 
 import numpy as np
 
+from sieye.arrays import Floats
 from sieye.mer.model.features import edge_signals
 from sieye.mer.model.link_model import LinkModel
-from sieye.methods.mer.forecast import Forecast
-from sieye.simulation.simulator import Simulator
+from sieye.methods.mer.patterns import Space
+from sieye.study.study import Study
 
 _PER_UI = 32
 _GRID_HEIGHT, _GRID_WIDTH = 5e-4, 1e-3
 """What the BER map's grid adds, in swings and in UI."""
 
 
-def _tails(model: LinkModel) -> np.ndarray:
+def _tails(model: LinkModel) -> Floats:
     """For each direction and each whole UI of age, an edge's distance from its level at times within that UI."""
     ages = np.arange((model.memory + 1) * _PER_UI) / _PER_UI
     return (edge_signals(model.survey, ages)[::2, :, 0] - np.array([[-1], [1]])).reshape(2, -1, _PER_UI)
@@ -26,10 +27,9 @@ def context_bits(model: LinkModel) -> int:
     return min(model.history, max(4, int(felt.max(initial=0)) + 2, math.ceil(2 * min(model.survey.delay, 3))))
 
 
-def omitted(simulator: Simulator, forecast: Forecast) -> tuple[float, float]:
+def omitted(study: Study, space: Space) -> Floats:
     """Errors of the height, in swings, and of the width, in UI."""
-    space, survey, study = forecast.space, forecast.space.model.survey, simulator.study
-    tails = _tails(space.model)
+    survey, tails = space.model.survey, _tails(space.model)
     # A forced order leaves out real edges, and at worst all that they do adds up.
     lost = np.abs(tails[:, max(space.bit - 1, 0) :]).max(axis=(0, 2)).sum() * (space.bit < space.model.memory)
     first_moved = space.bit - int(np.argmax(space.moves))
@@ -37,4 +37,4 @@ def omitted(simulator: Simulator, forecast: Forecast) -> tuple[float, float]:
     lost += slopes.sum() * study.jitter.reach / study.signal.bit_period
     beyond = max(survey.leftover - 1e-3, 0)
     height = math.hypot(survey.step_error, _GRID_HEIGHT) + 2 * (lost + beyond)
-    return height, math.hypot(survey.step_error, _GRID_WIDTH) + lost + beyond
+    return np.array([height, math.hypot(survey.step_error, _GRID_WIDTH) + lost + beyond])

@@ -72,6 +72,12 @@ def pick(weights: Floats, random: np.random.Generator) -> Integers:
     return np.asarray((sums >= sums[:, -1:] * random.uniform(1e-6, 1, (len(sums), 1))).argmax(axis=1))
 
 
+def share_out(weights: Floats, count: int, random: np.random.Generator) -> Integers:
+    """Flat indices, each as often as its weight asks for."""
+    sums = np.cumsum(weights + 1e-30)
+    return np.asarray(sums.searchsorted((np.arange(count) + random.random()) * sums[-1] / max(count, 1)))
+
+
 def _density(statistics: Floats, mixture: Floats) -> Floats:
     """The mixture's density over the true one, times the number of patterns."""
     density = np.empty(len(statistics))

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sieye.arrays import Floats, Integers
 from sieye.eye.ber_map import TIMES
@@ -68,15 +68,35 @@ def from_rest(ones: Integers, shifts: Integers, bit: int) -> Row:
     return ones[start:], shifts[start:], bit - start
 
 
-def replay(simulator: Simulator, survey: Survey, alone: Sequence[Row], packed: Sequence[Row]) -> list[Trace]:
-    """A trace for each row. Those of `alone` get a run each, from DC; those of `packed` follow each other."""
-    total = sum(len(row[0]) for row in packed)
-    count = min(2 * math.ceil(total / run_length(simulator, survey) / 2), len(packed))
-    cuts = np.linspace(0, len(packed), count + 1).round().astype(int)
-    runs = [[row] for row in alone] + [list(packed[a:b]) for a, b in zip(cuts, cuts[1:], strict=False)]
-    streams = [(np.concatenate([r[0] for r in run]), np.concatenate([r[1] for r in run])) for run in runs]
-    return [
-        Trace(record, start + row[2])
-        for run, record in zip(runs, simulate(simulator, survey, streams), strict=True)
-        for row, start in zip(run, accumulate((len(row[0]) for row in run), initial=0), strict=False)
-    ]
+def replay_alone(simulator: Simulator, survey: Survey, rows: Sequence[Row]) -> list[Trace]:
+    """Each row in a run of its own, from DC."""
+    records = simulate(simulator, survey, [(ones, shifts) for ones, shifts, _ in rows])
+    return [Trace(record, row[2]) for record, row in zip(records, rows, strict=True)]
+
+
+def replay_packed(simulator: Simulator, survey: Survey, rows: Sequence[Row]) -> list[Trace]:
+    """Rows of one length, one after the other in an even number of runs."""
+    length, bit = len(rows[0][0]), rows[0][2]
+    count = min(2 * math.ceil(len(rows) * length / run_length(simulator, survey) / 2), len(rows))
+    runs = [rows[first::count] for first in range(count)]
+    streams = [(np.concatenate([row[0] for row in run]), np.concatenate([row[1] for row in run])) for run in runs]
+    records = simulate(simulator, survey, streams)
+    return [Trace(records[number % count], number // count * length + bit) for number in range(len(rows))]
+
+
+def closing(side: str, place: int, threshold: float, restored: Floats, simulated: Floats) -> float:
+    """How much further the simulated trace closes the eye than the restored one: in swings, or in UI."""
+    if side in ("top", "bottom"):
+        return float(restored[place] - simulated[place]) * (1 if side == "top" else -1)
+    # Along the restored trace to the threshold, and from there to the nearest point of the simulated one.
+    near = slice(max(place - 32, 0), place + 33)
+    start = _nearest(TIMES[near] + 10j * restored[near], TIMES[place] + 10j * threshold)
+    step = _nearest(TIMES[near] + 3j * simulated[near], start.real + 0.3j * start.imag) - start.real - 0.3j * start.imag
+    return abs(step) * (1 if (step.real >= 0) == (side == "left") else -1)
+
+
+def _nearest(line: NDArray[np.complexfloating], point: complex) -> complex:
+    """The point on a line of straight pieces that is nearest to `point`, all as time + j·voltage."""
+    pieces = np.diff(line)
+    feet = line[:-1] + pieces * np.clip(((point - line[:-1]) / pieces).real, 0, 1)
+    return complex(feet[np.abs(feet - point).argmin()])

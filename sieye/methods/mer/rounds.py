@@ -1,7 +1,10 @@
-"""Forecast, check, learn from the check, and again, until the tolerance is met or the budget is spent."""
+"""Forecast, check, learn from the check, and again, until the tolerance is met or the budget is spent.
+
+The contours and the worst case are settled apart: a round works only on what still misses the tolerance.
+"""
 
 import os
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,143 +13,147 @@ from sieye.eye.answer import Answer
 from sieye.eye.evidence import ErrorEstimate
 from sieye.mer.model.learning import Lesson
 from sieye.mer.survey import Survey
-from sieye.methods.mer.checking import CHECKS, CONFIDENCE, Spot, choose_checks, model_errors
-from sieye.methods.mer.forecast import LOW_EYE, Forecast
+from sieye.methods.mer.checking import CONFIDENCE, Check
+from sieye.methods.mer.forecast import LOW_EYE, Forecast, make_space
 from sieye.methods.mer.growth import Growth
-from sieye.methods.mer.omissions import context_bits, omitted
-from sieye.methods.mer.replays import Trace, replay
+from sieye.methods.mer.omissions import omitted
+from sieye.methods.mer.patterns import Space
+from sieye.methods.mer.replays import Trace
 from sieye.methods.mer.statistics import RUNGS
-from sieye.methods.mer.witnesses import Boundary, bear_out, propose
+from sieye.methods.mer.witnesses import Boundary, prove
+from sieye.methods.mer.worst import WorstCase
 from sieye.simulation.simulator import Simulator
 
-_MOST_ROUNDS = 7
+_MOST_ROUNDS = 8
 _LEAST_HEIGHT = 0.02
-_PROVEN = 0.004
-"""How near to the worst case's height its witnesses must come, as a share of the swing."""
-
-
-@dataclass(frozen=True, eq=False)
-class _Round:
-    """A forecast with its check. Errors are in swings and UI, for each rung and then the worst case."""
-
-    forecast: Forecast
-    checks: list[tuple[Spot, Trace]]
-    boundary: Boundary
-    height_errors: Floats
-    width_errors: Floats
-    excess: float
-    """The greatest error that a better model could remove, over what the tolerance leaves for it."""
+_SAMPLING_ROOM = 0.35
+"""The share of the tolerance that is kept for the sampling's error, in quadrature."""
+_SLACK = 1.3
+"""A later, larger model is preferred even if its check, which is a small sample, comes out this much worse."""
 
 
 class Rounds:
+    """Errors are pairs of rows: the height's in swings, and the width's in UI."""
+
     def __init__(self, simulator: Simulator, survey: Survey, budget: int) -> None:
         self._simulator, self._survey, self._budget = simulator, survey, budget
         self._growth = Growth(simulator, survey, budget)
         self._growth.recall()
         self._simulated: list[Trace] = []
-        self._number = 0
         self._done = 0.55
 
+    @property
+    def _room(self) -> int:
+        return self._budget - self._simulator.needed_bits
+
     def answer(self) -> Answer:
-        growth, before = self._growth, self._simulator.needed_bits
-        best = latest = self._round()
-        cost, adjusted = self._simulator.needed_bits - before, False
-        while latest.excess > 1 and self._number < _MOST_ROUNDS:
-            room = self._budget - self._simulator.needed_bits - 1.3 * cost
-            can_grow = growth.cost_of_growing() <= room
-            if growth.correction is not None and room > 0 and not adjusted and (latest.excess < 4 or not can_grow):
+        before = self._simulator.needed_bits
+        space, worst = self._search()
+        check, boundary = self._check(space, worst, 0), self._prove(space, worst)
+        cost, adjustments = self._simulator.needed_bits - before, 0
+        for number in range(1, _MOST_ROUNDS):
+            contours, worst_case = self._contour_excess(check).max(), self._boundary_excess(boundary)
+            if os.environ.get("DEBUG"):
+                print("   rank", self._growth.rank, "bits", self._simulator.needed_bits, len(check.spots), np.round(self._contour_excess(check).max(axis=0), 1), "wc %.1f %.4f" % (worst_case, boundary.ends.gap[0]))
+            if max(contours, worst_case) <= 1 or self._room < cost:
+                break
+            can_grow = self._growth.cost_of_growing() + 1.3 * cost <= self._room
+            # Lessons mend a model at the few worst patterns sooner than along whole contours.
+            patience = 2 if contours <= 1 else int(contours < 4 or not can_grow)
+            if self._growth.correction is not None and adjustments < patience:
                 self._begin("Fitting the model where the check found error")
-                growth.adjust()
-                adjusted = True
+                self._growth.adjust()
+                adjustments += 1
             elif can_grow:
-                growth.grow(self._begin)
-                adjusted = False
+                self._growth.grow(self._begin)
+                adjustments = 0
             else:
                 break
-            latest = self._round()
-            best = latest if latest.excess < 1.3 * best.excess else best
-        return self._report(best)
+            space, worst = self._search()
+            if contours > 1:
+                latest = self._check(space, worst, number)
+                is_better = self._contour_excess(latest).max() < _SLACK * contours
+                check = latest if is_better else check
+            if worst_case > 1:
+                boundary = self._prove(space, worst)
+        return self._report(check, boundary)
 
     def _begin(self, stage: str) -> None:
         """How many stages are to come is not known, so each takes a share of what is left."""
-        self._done += (1 - self._done) * 0.22
+        self._done += (1 - self._done) * 0.18
         self._simulator.work.begin(stage, self._done)
 
-    def _round(self) -> _Round:
-        simulator, survey = self._simulator, self._survey
+    def _search(self) -> tuple[Space, WorstCase]:
         self._begin("Restoring the eye")
-        forecast = Forecast(simulator, survey, self._growth.correction, rough=False)
-        space, worst, statistics = forecast.space, forecast.worst, forecast.statistics
-        self._begin("Checking the eye's boundary in ngspice")
-        context, room = context_bits(space.model), self._budget - simulator.needed_bits
-        places, alone = propose(space, worst, worst.envelopes, 2 * (room > 30 * space.length))
-        room -= sum(len(row[0]) + survey.delay for row in alone)
-        repeats = min(0.8 * room / (CHECKS * (context + space.length - space.bit + survey.delay / 4)), 1)
-        spots, packed = choose_checks(space, statistics, context, repeats, self._number)
-        traces = replay(simulator, survey, alone, packed)
-        proposed, checked = list(zip(traces, places, strict=False)), traces[len(alone) :]
-        boundary = bear_out(space, worst, proposed, self._simulated)
-        for _ in range(2):
-            if boundary.unproven <= _PROVEN or self._budget - simulator.needed_bits < 7 * space.length:
-                break
-            places, alone = propose(space, worst, boundary.envelopes, 0)
-            proposed += zip(replay(simulator, survey, alone, []), places, strict=True)
-            boundary = bear_out(space, worst, proposed, self._simulated)
-        self._simulated += [trace for trace, _ in proposed]
-        self._learn([*proposed, *zip(checked, (spot.place for spot in spots), strict=True)])
-        self._number += 1
-        height, width = model_errors(space.model, spots, checked, statistics.spreads())
-        height, width = np.append(height, boundary.height_error), np.append(width, boundary.width_error)
-        gaps = np.append(statistics.ends.gap, boundary.ends.gap)
-        fixed_height, fixed_width = omitted(simulator, forecast)
-        tolerance = simulator.study.estimate.tolerance
-        allowed = tolerance * np.maximum(gaps, LOW_EYE)
-        excess = np.maximum(
-            (height + np.minimum(gaps, 0)) / _left_over(allowed, fixed_height),
-            width * (gaps > 0.05) / _left_over(np.array(tolerance), fixed_width),
-        )
-        if os.environ.get("DEBUG"):
-            print("   round", self._number, "rank", self._growth.rank, "bits", simulator.needed_bits, "N", len(statistics.patterns), np.round(excess, 1), "wc %.4f" % gaps[-1], "fix %.4f" % np.max(fixed_height))
-        return _Round(forecast, list(zip(spots, checked, strict=True)), boundary, height, width, excess.max())
+        space = make_space(self._simulator, self._survey, self._growth.correction)
+        return space, WorstCase(space, self._simulator.work.raise_if_stopped)
 
-    def _learn(self, spots: list[tuple[Trace, int]]) -> None:
+    def _check(self, space: Space, worst: WorstCase, number: int) -> Check:
+        check = Check(self._simulator, Forecast(self._simulator, space, worst), number)
+        self._begin("Checking the contours in ngspice")
+        check.begin(0.6 * self._room)
+        for _ in range(2):
+            excess = self._contour_excess(check)
+            # More replays can settle a doubt, and cost less than a new model. They cannot mend a bias.
+            if not 1 < excess.max() < 2.2 or self._contour_excess(check, check.biases).max() > 0.9:
+                break
+            check.extend(np.maximum(excess - 0.8, 0), 0.3 * self._room)
+        self._learn([(trace, spot.place) for trace, spot in zip(check.traces, check.spots, strict=True)])
+        return check
+
+    def _prove(self, space: Space, worst: WorstCase) -> Boundary:
+        self._begin("Searching for the worst case")
+        worst.polish()
+        self._begin("Checking the worst case in ngspice")
+        boundary = prove(self._simulator, space, worst, self._simulated, self._budget)
+        self._simulated += [trace for trace, _ in boundary.proposed]
+        self._learn(boundary.proposed)
+        return boundary
+
+    def _learn(self, spots: Sequence[tuple[Trace, int]]) -> None:
         for record in dict.fromkeys(trace.record for trace, _ in spots):
             critical = [trace.start + place for trace, place in spots if trace.record is record]
             self._growth.learner.lessons.append(Lesson(record, np.array(critical)))
 
-    def _report(self, result: _Round) -> Answer:
-        model, swing = result.forecast.space.model, self._survey.swing
+    def _contour_excess(self, check: Check, errors: Floats | None = None) -> Floats:
+        gaps = check.forecast.statistics.ends.gap
+        return self._excess(check.errors if errors is None else errors, gaps, _SAMPLING_ROOM)
+
+    def _boundary_excess(self, boundary: Boundary) -> float:
+        return float(self._excess(boundary.errors[:, None], boundary.ends.gap, 0).max())
+
+    def _excess(self, errors: Floats, gaps: Floats, reserve: float) -> Floats:
+        """The errors that a better model could remove, over what the tolerance leaves for them."""
+        allowed = self._simulator.study.estimate.tolerance * np.array([np.maximum(gaps, LOW_EYE), 1 + 0 * gaps])
+        left = np.maximum(allowed**2 * (1 - reserve**2) - self._survey.step_error**2, (0.6 * allowed) ** 2)
+        return np.asarray(np.array([errors[0] + np.minimum(gaps, 0), errors[1] * (gaps > 0.05)]) / np.sqrt(left))
+
+    def _report(self, check: Check, boundary: Boundary) -> Answer:
+        forecast, swing = check.forecast, self._survey.swing
         self._simulator.work.begin("Sharpening the statistics", 1.0)
-        result.forecast.sharpen()
-        statistics = result.forecast.statistics
-        sampling = CONFIDENCE * np.pad(statistics.sampling_errors(), ((0, 0), (0, 1)))
-        fixed_height, fixed_width = omitted(self._simulator, result.forecast)
-        height = np.sqrt(result.height_errors**2 + fixed_height**2 + (sampling[:2] ** 2).sum(axis=0))
-        width = np.sqrt(result.width_errors**2 + fixed_width**2 + (sampling[2:] ** 2).sum(axis=0))
+        forecast.sharpen()
+        sampling = CONFIDENCE * forecast.statistics.sampling_errors()
+        squares = np.column_stack([check.errors**2 + sampling[::2] ** 2 + sampling[1::2] ** 2, boundary.errors**2])
+        height, width = np.sqrt(squares + omitted(self._simulator.study, forecast.space)[:, None] ** 2)
         # A closed eye's figures are right unless the error could open it.
-        height = np.maximum(height + np.minimum(np.append(statistics.ends.gap, result.boundary.ends.gap), 0), 0)
+        height = np.maximum(height + np.minimum(np.append(forecast.statistics.ends.gap, boundary.ends.gap), 0), 0)
         if os.environ.get("DEBUG"):
-            print("   N", len(statistics.patterns), np.round(100*np.hypot(*sampling[:2])[:-1]/statistics.ends.gap,1))
-        errors = ErrorEstimate(
-            bers=np.append(RUNGS, 0.0),
-            height=height * swing,
-            width=width * (height > 0),
-            step_share=self._survey.step_error,
-            least_height=_LEAST_HEIGHT * swing,
-        )
+            print("   N", len(forecast.statistics.patterns), np.round(100*np.hypot(*sampling[:2])/forecast.statistics.ends.gap,1))
         return Answer(
-            ber_map=result.forecast.ber_map(result.boundary.envelopes, result.boundary.peak),
-            errors=errors,
+            ber_map=forecast.ber_map(boundary.envelopes, boundary.peak),
+            errors=ErrorEstimate(
+                bers=np.append(RUNGS, 0.0),
+                height=height * swing,
+                width=width * (height > 0),
+                step_share=self._survey.step_error,
+                least_height=_LEAST_HEIGHT * swing,
+            ),
             checks=tuple(
-                trace.as_replay(model, float(RUNGS[spot.rung]), spot.side, spot.place) for spot, trace in result.checks
+                trace.as_replay(forecast.space.model, float(RUNGS[spot.rung]), spot.side, spot.place)
+                for spot, trace in zip(check.spots, check.traces, strict=True)
             ),
             witnesses=tuple(
-                trace.as_replay(model, 0.0, side, place) for side, (trace, place) in result.boundary.witnesses.items()
+                trace.as_replay(boundary.model, 0.0, side, place) for side, (trace, place) in boundary.witnesses.items()
             ),
-            bit_order=model.history,
+            bit_order=forecast.space.bit,
         )
-
-
-def _left_over(allowed: Floats, fixed: Floats | float) -> Floats:
-    """What a tolerance leaves beside an error that no model can remove, and never less than 60 % of it."""
-    return np.asarray(np.sqrt(np.maximum(allowed**2 - fixed**2, (0.6 * allowed) ** 2)))

@@ -12,7 +12,7 @@ from sieye.eye.ber_map import SAMPLES_PER_UI, TIMES, VOLTAGE_LEVELS
 from sieye.mer.model.link_model import WINDOW_TICKS
 from sieye.methods.mer.ends import SIDES, find_ends
 from sieye.methods.mer.patterns import Patterns, Space
-from sieye.methods.mer.population import Population, pick
+from sieye.methods.mer.population import Population, pick, share_out
 from sieye.methods.mer.tilts import Tilts
 from sieye.methods.mer.worst import WorstCase
 
@@ -66,10 +66,10 @@ class Statistics:
             level, random = population.level, population.random
             # By the length of the contour, so that a gate's steep flanks get their share.
             lengths = is_near * (1 / SAMPLES_PER_UI + np.abs(np.gradient(self.boundaries[level], axis=1)) / 3)
-            rungs, places = np.divmod(_share_out(lengths, around, random), len(TIMES))
+            rungs, places = np.divmod(share_out(lengths, around, random), len(TIMES))
             # The bottom is the zeros' business, and the top the ones'.
             own = needs * np.array([2 * level, 2 - 2 * level, 1, 1])[:, None]
-            sides, end_rungs = np.divmod(_share_out(own, at_ends, random), len(RUNGS))
+            sides, end_rungs = np.divmod(share_out(own, at_ends, random), len(RUNGS))
             end_places = np.array([self.ends.place(side) for side in SIDES])[sides, end_rungs]
             end_places = np.clip(end_places + random.integers(-1, 2, at_ends), 0, len(TIMES) - 1)
             rungs, places = np.concatenate([rungs, end_rungs]), np.concatenate([places, end_places])
@@ -121,9 +121,3 @@ class Statistics:
             totals = weights.sum(axis=1, keepdims=True)
             shares.append(np.linalg.norm(weights / np.where(totals > 0, totals, 1), axis=1))
         return np.asarray(np.array(shares) * self.spreads())
-
-
-def _share_out(weights: Floats, count: int, random: np.random.Generator) -> Integers:
-    """Flat indices, each as often as its weight asks for."""
-    sums = np.cumsum(weights + 1e-30)
-    return np.asarray(sums.searchsorted((np.arange(count) + random.random()) * sums[-1] / max(count, 1)))

@@ -7,14 +7,17 @@ import numpy as np
 
 from sieye.arrays import Floats, Integers
 from sieye.eye.ber_map import SAMPLES_PER_UI, TIMES
-from sieye.methods.mer.checking import closing
+from sieye.mer.model.link_model import LinkModel
 from sieye.methods.mer.closeup import Peak, between, is_sharp, places_around
 from sieye.methods.mer.ends import SIDES, Ends, find_ends
 from sieye.methods.mer.patterns import Space
-from sieye.methods.mer.replays import Row, Trace, from_rest, restore
+from sieye.methods.mer.replays import Row, Trace, closing, from_rest, replay_alone, restore
 from sieye.methods.mer.worst import HIGHEST_ONE, LOWEST_ZERO, SIGNS, WorstCase
+from sieye.simulation.simulator import Simulator
 
 _PLACES = np.arange(len(TIMES))
+_PROVEN = 0.004
+"""How near to the worst case's height its witnesses must come, as a share of the swing."""
 _RIVAL_SHARE = 0.6
 """The runs mend the model's miss at its own worst patterns, but by this share of it a rival may be worse."""
 
@@ -26,8 +29,10 @@ class Boundary:
     envelopes: Floats
     peak: Peak | None
     witnesses: dict[str, tuple[Trace, float]]
-    height_error: float
-    width_error: float
+    errors: Floats
+    model: LinkModel
+    proposed: Sequence[tuple[Trace, int]]
+    """The runs made for it, and the places where they were to bound the eye."""
     unproven: float
     """How far the height's witnesses stay from the boundary, in swings."""
 
@@ -36,13 +41,29 @@ class Boundary:
         return _ends(self.envelopes)
 
 
-def propose(space: Space, worst: WorstCase, envelopes: Floats, rivals: int) -> tuple[Integers, list[Row]]:
+def prove(
+    simulator: Simulator, space: Space, worst: WorstCase, earlier: Sequence[Trace], budget: int
+) -> Boundary:
+    """Run the worst patterns, and more while the boundary has moved to where none of them reaches it."""
+    proposed: list[tuple[Trace, int]] = []
+    envelopes, has_room = worst.envelopes, budget - simulator.needed_bits > 30 * space.length
+    for attempt in range(3):
+        places, rows = _propose(space, worst, envelopes, has_room and attempt == 0)
+        proposed += zip(replay_alone(simulator, space.model.survey, rows), places, strict=True)
+        boundary = _bear_out(space, worst, proposed, earlier)
+        if boundary.unproven <= _PROVEN or budget - simulator.needed_bits < 12 * space.length:
+            break
+        envelopes = boundary.envelopes
+    return boundary
+
+
+def _propose(space: Space, worst: WorstCase, envelopes: Floats, rivals: bool) -> tuple[Integers, list[Row]]:
     """The patterns that bound the height and the width of `envelopes`, and the places where they do."""
     ends, gaps = _ends(envelopes), envelopes[1] - envelopes[0]
     middle = int(ends.middle[0])
     # Where the eye is nearly as tall, a small correction could move the height.
     tall = np.flatnonzero(gaps >= gaps[middle] - 0.015)
-    others = tall[np.linspace(0, len(tall) - 1, rivals).astype(int)]
+    others = [end for end in tall[[0, -1]] if rivals and abs(end - middle) > 2]
     beside = [middle - 1, middle + 1] if is_sharp(gaps, middle) else []
     places = [middle, *beside, *others, *([ends.left[0], ends.right[0]] if ends.gap[0] > 0 else [])]
     patterns = worst.patterns(np.tile([0, 1], len(places)), np.repeat(places, 2))
@@ -53,7 +74,7 @@ def propose(space: Space, worst: WorstCase, envelopes: Floats, rivals: int) -> t
     return np.array([place for place, _ in chosen.values()]), [row for _, row in chosen.values()]
 
 
-def bear_out(
+def _bear_out(
     space: Space, worst: WorstCase, proposed: Sequence[tuple[Trace, int]], others: Sequence[Trace]
 ) -> Boundary:
     """Move the model's boundary onto the runs that it `proposed`. No simulated trace lies inside the result."""
@@ -90,7 +111,8 @@ def bear_out(
     unproven = float(np.interp(tallest, _PLACES, np.abs(deficits).sum(axis=0)))
     moved_by = np.abs(envelopes[:2] - predicted[:2])[:, middle]
     height_error = _RIVAL_SHARE * float(np.hypot(*np.maximum(moved_by, misses[1::-1]))) + unproven
-    return Boundary(envelopes, peak, witnesses, height_error, _RIVAL_SHARE * float(np.hypot(*misses[2:])), unproven)
+    errors = np.array([height_error, _RIVAL_SHARE * np.hypot(*misses[2:])])
+    return Boundary(envelopes, peak, witnesses, errors, space.model, proposed, unproven)
 
 
 def _ends(envelopes: Floats) -> Ends:

@@ -17,17 +17,19 @@ _LEVELS = np.array([0, 1, 0, 1], np.int8)
 SIGNS = np.array([-1.0, 1.0, 1.0, -1.0])
 """Each envelope is the least of its sign times the voltage."""
 _VARIATIONS = 60
+_MOST_PASSES = 8
 
 
 class WorstCase:
     """The worst pattern found so far for each envelope and each time."""
 
-    def __init__(self, space: Space, checkpoint: Callable[[], None]) -> None:
+    def __init__(self, space: Space, checkpoint: Callable[[], None], starts: int = 2) -> None:
         self._space, self._checkpoint = space, checkpoint
         self._random = np.random.default_rng(2)
         self._least = np.full((4, len(TIMES)), np.inf)
         self._owners = np.zeros((4, len(TIMES)), np.intp)
         self._found = self._fresh(np.zeros(0, np.intp), np.zeros(0, np.intp))
+        self._explore(starts)
 
     @property
     def envelopes(self) -> Floats:
@@ -53,14 +55,14 @@ class WorstCase:
                 self._owners[envelope, worse] = len(self._found) + rows[values.argmin(axis=0)[worse]]
         self._found = Patterns.join([self._found, patterns])
 
-    def explore(self, starts: int) -> None:
+    def _explore(self, starts: int) -> None:
         """Search all over the window, from `starts` random patterns at every fourth time."""
         inner, outer = np.tile(np.arange(0, len(TIMES), 4), starts), np.arange(4, len(TIMES), 8)
         places = np.concatenate([inner, inner, outer, outer])
         envelopes = np.repeat(np.arange(4), [len(inner), len(inner), len(outer), len(outer)])
         self._descend(self._fresh(envelopes, places), envelopes, places, (0.9, 0.5))
 
-    def polish(self, most_passes: int) -> None:
+    def polish(self) -> None:
         """Search on where the figures are decided, until they stop moving.
 
         The eye is tallest where the search has done worst, so each pass may move the place.
@@ -70,7 +72,7 @@ class WorstCase:
         peaks = np.repeat(self._least[2:].argmin(axis=1), 12)
         which = np.repeat(np.arange(4), [len(near), len(near), 12, 12])
         self._vary_and_descend(which, np.concatenate([near, near, peaks]), 0.3)
-        for _ in range(most_passes):
+        for _ in range(_MOST_PASSES):
             ends, gaps = self.ends, self.envelopes[LOWEST_ONE] - self.envelopes[HIGHEST_ZERO]
             chances = np.exp((gaps - gaps.max()) / 0.008)
             tall = self._random.choice(len(TIMES), _VARIATIONS, p=chances / chances.sum())
