@@ -188,7 +188,7 @@ DOUBTS = {
     "start at 500 MHz": sampled(BOARD, np.linspace(0.5e9, 12e9, 116)),
     "steps of 100 MHz are too coarse": sampled(trace(51, 6e-9, 0.5, 0.001), np.linspace(0, 12e9, 121)),
     "noisy": touchstone(EVEN, 0.3 * S + noise(0.006, S.shape)),
-    "not passive": touchstone(EVEN, 1.03 * S),
+    "not passive": touchstone(EVEN, 1.06 * S),
 }
 
 

@@ -92,6 +92,10 @@ def _fit(target: Target) -> TwoPort:
     advances = np.exp(2j * np.pi * np.outer(target.frequencies, spacing * np.arange(taps)))
     products = _inner_products(filters, weights, advances)
 
+    offered = np.ones((len(poles), taps), dtype=bool)
+    if _is_lumped(target):
+        offered[-2:, 1:] = False  # delayed, the fastest filters would only add ripple far above the band
+
     parts, factors = [], []
     in_use = np.zeros((2, skipped + taps), dtype=bool)  # both terms that leave a port share its delay line
     for entry, (row, column) in enumerate(ENTRIES):
@@ -99,7 +103,7 @@ def _fit(target: Target) -> TwoPort:
         delays = shift + spacing * np.arange(first, first + taps)
         wanted = weights * target.s[:, row, column] * np.exp(2j * np.pi * target.frequencies * delays[0])
         matches = ((filters.conj() * wanted[:, None]).T @ advances).real
-        chosen, factor = _choose_terms(products, matches, in_use[row, first : first + taps])
+        chosen, factor = _choose_terms(products, matches, offered, in_use[row, first : first + taps])
         gains = cho_solve((factor, True), matches.ravel()[chosen])
         parts.append((np.full(len(chosen), entry), chosen // taps, delays[chosen % taps], gains))
         factors.append(factor)
@@ -157,7 +161,9 @@ def _inner_products(filters: Complexes, weights: Floats, advances: Complexes) ->
     return np.concatenate([later.transpose(1, 0, 2)[:, :, :0:-1], later], axis=2)
 
 
-def _choose_terms(products: Floats, matches: Floats, in_use: Flags) -> tuple[Integers, Floats]:
+def _choose_terms(
+    products: Floats, matches: Floats, offered: Flags, in_use: Flags
+) -> tuple[Integers, Floats]:
     """Take the term that removes the most error, again and again (orthogonal least squares).
 
     Gives the terms, as flat indices of `matches`, and the lower Cholesky factor of their inner products.
@@ -172,7 +178,7 @@ def _choose_terms(products: Floats, matches: Floats, in_use: Flags) -> tuple[Int
     chosen: list[int] = []
     while len(chosen) < MAX_TERMS:
         gains = left**2 / np.maximum(sizes, ridge) / np.tile(np.where(in_use, 1, _TAP_COST), len(matches))
-        gains[chosen] = -1
+        gains[chosen] = gains[~offered.ravel()] = -1
         best = int(np.argmax(gains))
         if chosen and gains[best] < _LEAST_GAIN:
             break

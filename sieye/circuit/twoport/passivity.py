@@ -13,6 +13,9 @@ _ROUNDS = 40
 _CUTS_A_ROUND = 150
 _NEAR_ENOUGH = 1 + 2e-5
 """What is left over 1 is scaled away."""
+_HOPELESS = 0.2
+"""An RMS change of S past which the fit will be refused, so that the search may as well end."""
+_DENSE_BANDS = 5
 
 
 def gain_of(s: Complexes | Floats) -> Floats:
@@ -28,15 +31,14 @@ def without_gain(s: Complexes) -> Complexes:
     return np.asarray((left * np.minimum(values, 1)[:, None, :]) @ right)
 
 
-def gain_peaks(model: TwoPort, step: float = 0.0) -> tuple[Floats, Floats]:
+def gain_peaks(model: TwoPort, band: float, step: float) -> tuple[Floats, Floats]:
     """The frequencies (Hz) of DC and of every peak of the gain that could reach 1, and the gains there."""
     sizes = np.abs(model.poles) / (2 * np.pi)
     smooth = np.geomspace(sizes.min() / 100, sizes.max() * 1000, 1500)
     # Above the last frequency at which the envelope comes near 1, no sum of delays can.
     top = smooth[gain_of(model.envelope(smooth)) > 0.98].max(initial=smooth[0]) * 1.02
     top = min(top, 0.499 / step) if step else top
-    ripples = np.arange(0, top, 1 / (8 * max(model.delays.max(), 1 / top)))
-    grid = np.union1d(ripples, smooth[smooth <= top])
+    grid = np.union1d(_ripple_grid(model, band, top), smooth[smooth <= top])
     gains = gain_of(model.response(grid, step))
     inner = gains[1:-1]
     peaks = 1 + np.flatnonzero((inner >= gains[:-2]) & (inner > gains[2:]) & (inner > 0.97))
@@ -49,6 +51,18 @@ def gain_peaks(model: TwoPort, step: float = 0.0) -> tuple[Floats, Floats]:
     return places, gain_of(model.response(places, step))
 
 
+def _ripple_grid(model: TwoPort, band: float, top: float) -> Floats:
+    """Frequencies up to `top` that are close enough to show each ripple of the delays.
+
+    Far above the band the filters hardly change and the evenly spaced delays repeat, so stretches suffice.
+    """
+    apart = 1 / (8 * max(model.delays.max(), 1 / band))
+    starts = _DENSE_BANDS * band * 1.5 ** np.arange(30)
+    stretches = starts[starts < top, None] + np.arange(0, band / 2, apart)
+    grid = np.append(np.arange(0, min(top, starts[0]), apart), stretches)
+    return np.asarray(grid[grid <= top])
+
+
 def make_passive(model: TwoPort, factors: list[Floats], band: float, longest_step: float) -> TwoPort:
     """Change the gains as little as the fit's own weights allow. `factors` are those of its normal equations.
 
@@ -59,10 +73,11 @@ def make_passive(model: TwoPort, factors: list[Floats], band: float, longest_ste
     factor = block_diag(*factors)
     fitted = model.gains
     planes, room = np.zeros((0, len(fitted))), np.zeros(0)
+    change: Floats = np.zeros(len(fitted))
     for rounds_left in reversed(range(_ROUNDS)):
-        peaks = {step: gain_peaks(model, step) for step in (0.0, 0.7 * longest_step, longest_step)}
+        peaks = {step: gain_peaks(model, band, step) for step in (0.0, 0.7 * longest_step, longest_step)}
         highest = max(gains.max() for _, gains in peaks.values())
-        if highest <= _NEAR_ENOUGH or not rounds_left:
+        if highest <= _NEAR_ENOUGH or not rounds_left or np.linalg.norm(change) > _HOPELESS:
             break
         for step, (places, gains) in peaks.items():
             worst = places[np.argsort(-gains, kind="stable")[: min(_CUTS_A_ROUND, int((gains > 1).sum()))]]
