@@ -3,15 +3,16 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from itertools import product
 from queue import Empty, SimpleQueue
 
 from sieye.cache import load_arrays, store_arrays
 from sieye.errors import ClusterError, InputError, SieyeError, SimulationError
 from sieye.eye.rates import check_ber
-from sieye.simulation.work import Progress, Work
+from sieye.simulation.work import POLL_SECONDS, Progress, Work
 from sieye.simulation.workers import simulator_version
 from sieye.study.study import Study
 from sieye.sweep.axes import Axis, Value, in_si_units, read_axes
@@ -23,6 +24,7 @@ from sieye.sweep.result import Sweep, SweepPoint, labels_of, settings_at
 Places = tuple[int, ...]
 _REPORT_SECONDS = 0.05
 _REFRESHED_PER_POINT = 25
+_claims: dict[str, threading.Event] = {}
 
 
 def run_sweep(
@@ -93,6 +95,20 @@ def _take_all(finished: SimpleQueue[Future[SweepPoint]]) -> list[SweepPoint]:
     return [first.result(), *(finished.get().result() for _ in range(finished.qsize()))]
 
 
+@contextmanager
+def _alone_with(key: str, work: Work) -> Iterator[None]:
+    """Wait while another sweep of this process is at the same point."""
+    finished = threading.Event()
+    while (other := _claims.setdefault(key, finished)) is not finished:
+        work.raise_if_stopped()
+        other.wait(POLL_SECONDS)
+    try:
+        yield
+    finally:
+        del _claims[key]
+        finished.set()
+
+
 class _Sweeper:
     """`point` runs in several threads, and the rest in the caller's."""
 
@@ -146,16 +162,17 @@ class _Sweeper:
 
     def _read(self, study: Study, places: Places) -> Reading:
         key = reading_key(study, self._bers, self._simulator)
-        if (stored := load_arrays(key)) is not None:
-            self._kept.append(key)
-            return Reading.from_arrays(stored)
 
         def note(progress: Progress) -> None:
             self._under_way[places] = progress.fraction
 
-        reading = CHILDREN.read(Order(study, self._bers, self._simulator), self.inner, note)
-        store_arrays(key, reading.to_arrays())
-        self._refresh_earlier()
+        with _alone_with(key, self.inner):
+            if (stored := load_arrays(key)) is not None:
+                reading = Reading.from_arrays(stored)
+            else:
+                reading = CHILDREN.read(Order(study, self._bers, self._simulator), self.inner, note)
+                store_arrays(key, reading.to_arrays())
+                self._refresh_earlier()
         self._kept.append(key)
         return reading
 

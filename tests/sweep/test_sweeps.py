@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
@@ -110,6 +111,21 @@ def test_a_sweep_that_overflows_the_cache_keeps_its_finished_points(divider, emp
     first = run_sweep(divider, vary, jobs=1)
     monkeypatch.setattr(CHILDREN, "read", None)
     assert run_sweep(divider, vary).to_dict() == first.to_dict() | {"simulated_bits": 0}
+
+
+def test_two_sweeps_at_once_read_a_point_that_they_share_once(loads, empty_cache, monkeypatch):
+    orders = []
+
+    def slowly(order, *_):
+        orders.append(order)
+        time.sleep(0.3)
+        return reading_of(loads.points[0])
+
+    monkeypatch.setattr(CHILDREN, "read", slowly)
+    with ThreadPoolExecutor() as threads:
+        both = [{"load.resistance": [150, other]} for other in (50, 75)]
+        list(threads.map(lambda vary: run_sweep(loads.study, vary, bers=loads.bers), both))
+    assert sorted(order.study.load.resistance for order in orders) == [50, 75, 150]
 
 
 def test_a_point_keeps_kilobytes(loads):
