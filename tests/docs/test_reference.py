@@ -77,6 +77,11 @@ def test_every_export_is_there_with_its_arguments_or_members(name):
     assert needed - set(re.findall(r"\w+", code)) == set()
 
 
+def test_every_function_that_is_described_is_exported():
+    described = re.findall(r"(?m)^(?:\| )?`(\w+)\((?:study|source)\b", read("api.md"))
+    assert set(described) == {name for name in sieye.__all__ if inspect.isfunction(getattr(sieye, name))}
+
+
 def test_the_limits_are_the_codes():
     stated = re.findall(r"([\d,.e-]+)( [kM]B)? <!-- ([\w.]+) -->", read("limits.md"))
     assert len(stated) == read("limits.md").count("<!--") - 1
