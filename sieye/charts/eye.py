@@ -7,7 +7,7 @@ import altair as alt
 import numpy as np
 
 from sieye.arrays import Floats
-from sieye.charts.eye_marks import Layer, Marks
+from sieye.charts.eye_marks import Layer, Marks, literal
 from sieye.charts.eye_picture import SHADES, density_url
 from sieye.charts.numbers import format_reading
 from sieye.charts.theme import SCREEN
@@ -27,8 +27,15 @@ MASK_HIT = "#ff4d4d"
 SIDE_COLOURS = {"top": "#ffa94d", "bottom": "#8ce99a", "left": "#f783ac", "right": "#d0bfff"}
 SIDES = {"top": "Lowest one", "bottom": "Highest zero", "left": "Latest edge", "right": "Earliest edge"}
 LADDER = (1e-3, 1e-6, 1e-12)
-# Where each contour is labelled, so that none collide: a share of its width, and whether on the upper side.
-_LABEL_PLACES = ((0.86, True), (0.14, False), (0.86, False), (0.14, True), (0.3, False))
+# Contours lie furthest apart at the sides. Each is labelled at a share of its height, on the right or not.
+_LABEL_PLACES = ((0.75, True), (0.33, False), (0.27, True), (0.72, False), (0.14, False))
+# Each witness is named where it touches the eye, on the outside.
+_WITNESS_LABELS = {
+    "top": ("center", -15),
+    "bottom": ("center", 15),
+    "left": ("right", 0),
+    "right": ("left", 0),
+}
 _LEGEND_DECADES = (-12, 0)
 
 
@@ -74,7 +81,7 @@ def eye_spec(
     marks = Marks()
     _draw_contours(marks, eye, ber, alone=compact or witnesses, labelled=not compact)
     if pinned is not None:
-        _draw_contour(marks, pinned.contours(ber), PINNED, 2.0, "dashed", "pinned", (0.7, True))
+        _draw_contour(marks, pinned.contours(ber), PINNED, 2.0, "dashed", "pinned", (0.9, False))
     if witnesses:
         _draw_witnesses(marks, eye)
     else:
@@ -121,12 +128,13 @@ def _picture(eye: Eye, opacity: float) -> Layer:
         "v2": float(cells.volts[-1]) + half_volt,
     }
     return {
-        "data": {"values": [corners | {"url": density_url(cells)}]},
-        "mark": {"type": "image", "aspect": False, "clip": True, "opacity": opacity, "aria": False},
+        "data": {"values": [corners | {"url": density_url(cells), "opacity": opacity}]},
+        "mark": {"type": "image", "aspect": False, "clip": True, "aria": False},
         "encoding": {
             "x2": {"field": "t2"},
             "y2": {"field": "v2"},
             "url": {"field": "url", "type": "nominal"},
+            "opacity": literal("opacity", "quantitative"),
         },
     }
 
@@ -179,11 +187,12 @@ def _draw_contour(
     for outline in outlines:
         marks.line(outline, colour, width, dash)
     if outlines and label:
-        (times, volts), (share, upper) = outlines[0].T, place
-        distance = np.abs(times - (times.min() + share * np.ptp(times)))
-        near = np.flatnonzero(distance <= distance.min() + 1e-3)
-        best = near[np.argmax(volts[near] if upper else -volts[near])]
-        marks.label(float(times[best]), float(volts[best]), label, colour)
+        (times, volts), (share, on_right) = outlines[0].T, place
+        level = float(volts.min() + share * np.ptp(volts))
+        before = np.flatnonzero(np.diff(volts > level))
+        slopes = np.diff(times)[before] / np.diff(volts)[before]
+        crossings = times[before] + slopes * (level - volts[before])
+        marks.label(float(crossings.max() if on_right else crossings.min()), level, label, colour)
 
 
 def _draw_measures(marks: Marks, eye: Eye, ber: float, volts: tuple[float, float]) -> None:
@@ -246,13 +255,9 @@ def _draw_receiver(marks: Marks, eye: Eye, ber: float, *, labelled: bool) -> Non
 def _draw_witnesses(marks: Marks, eye: Eye) -> None:
     reading = readout(eye)
     times = reading.ber_map.times
-    for number, replay in enumerate(reading.answer.witnesses):
-        colour = SIDE_COLOURS[replay.side]
+    for replay in reading.answer.witnesses:
+        colour, (align, dy) = SIDE_COLOURS[replay.side], _WITNESS_LABELS[replay.side]
+        voltage = float(np.interp(replay.time, times, replay.simulated))
         marks.line(np.column_stack([times, replay.simulated]), colour, 1.8)
-        marks.point(
-            replay.time, float(np.interp(replay.time, times, replay.simulated)), "diamond", colour, 130
-        )
-        named_at = len(times) * (2 + number) // 40 if number % 2 else len(times) * (38 - number) // 40
-        marks.label(
-            float(times[named_at]), float(replay.simulated[named_at]), SIDES[replay.side], colour, size=12
-        )
+        marks.point(replay.time, voltage, "diamond", colour, 130)
+        marks.label(replay.time, voltage, SIDES[replay.side], colour, align=align, dy=dy, size=12)

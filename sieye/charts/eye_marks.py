@@ -13,6 +13,21 @@ from sieye.charts.theme import SCREEN
 
 Layer = dict[str, Any]
 _DASHES = {"solid": [1, 0], "dashed": [6, 4], "dotted": [2, 3]}
+_UNSEEN = 1e-3
+"""A bend of less than this share of a line's extent is under half a pixel."""
+
+
+def _thinned(places: Floats) -> Floats:
+    """Without the points that change nothing to the eye. The browser's time goes by their number."""
+    scaled = places / np.maximum(np.ptp(places, axis=0), 1e-300)
+    kept = np.arange(len(places))
+    for _ in range(4):
+        before, middle, after = scaled[kept[:-2:2]], scaled[kept[1:-1:2]], scaled[kept[2::2]]
+        chord, offset = after - before, middle - before
+        share = (chord * offset).sum(axis=1) / np.maximum((chord**2).sum(axis=1), 1e-300)
+        distance = np.hypot(*(offset - np.clip(share, 0, 1)[:, None] * chord).T)
+        kept = np.delete(kept, 1 + 2 * np.flatnonzero(distance < _UNSEEN))
+    return places[kept]
 
 
 def literal(name: str, kind: str = "nominal") -> dict[str, Any]:
@@ -29,7 +44,7 @@ class Marks:
     _labels: list[dict[str, Any]] = field(default_factory=list)
 
     def line(self, points: Any, colour: str, width: float = 1.2, dash: str = "solid") -> None:
-        places: Floats = np.asarray(points, dtype=float)
+        places = _thinned(np.asarray(points, dtype=float))
         times, volts = ([float(f"{value:.5g}") for value in column] for column in places.T)
         style = {"line": len(self._lines), "colour": colour, "width": width, "dash": dash}
         self._lines.append({"t": times, "v": volts} | style)
@@ -57,7 +72,14 @@ class Marks:
         lines = {
             "data": {"values": self._lines},
             "transform": [{"flatten": ["t", "v"]}],
-            "mark": {"type": "line", "clip": True, "strokeJoin": "round", "order": False, "aria": False},
+            "mark": {
+                "type": "line",
+                "clip": True,
+                "strokeJoin": "round",
+                "order": False,
+                "invalid": None,
+                "aria": False,
+            },
             "encoding": {
                 "detail": {"field": "line", "type": "nominal"},
                 "stroke": literal("colour"),

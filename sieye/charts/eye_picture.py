@@ -34,5 +34,5 @@ def density_url(density: Density) -> str:
     picture = Image.fromarray(np.round(place * (_COLOURS - 1)).astype(np.uint8))
     picture.putpalette(np.round(palette).astype(np.uint8).tobytes())
     content = io.BytesIO()
-    picture.save(content, "png")
+    picture.save(content, "png", compress_level=1)
     return "data:image/png;base64," + base64.b64encode(content.getvalue()).decode()

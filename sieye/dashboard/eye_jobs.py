@@ -8,6 +8,7 @@ from typing import Any
 
 import streamlit as st
 
+from sieye.charts.eye import eye_spec
 from sieye.dashboard.jobs import JobState, run_job, run_when_idle
 from sieye.dashboard.recent import Recent
 from sieye.dashboard.sliders import neighbours
@@ -80,7 +81,7 @@ def _prepare(studies: list[Study], ber: float) -> Callable[[Work, Callable[[Any]
                 eye = _eyes.get(key) or run_method(study, "mer", work)
                 if place < _NEAREST:
                     _eyes.put(key, eye)
-                    eye.at(ber)
+                    eye_spec(eye, ber)  # the eye remembers its contours
             _tried.put(key, True)
         return True
 

@@ -11,7 +11,8 @@ from sieye.charts.numbers import format_reading
 from sieye.dashboard.eye_summary import cost_text
 from sieye.dashboard.live_eye import show_live_eye
 from sieye.dashboard.output import export_menu, show_chart
-from sieye.dashboard.text import plain, show_notes
+from sieye.dashboard.tables import Styled, show_table
+from sieye.dashboard.text import show_notes
 from sieye.dashboard.view import hold, set_view, view_choice, view_value
 from sieye.errors import InputError
 from sieye.eye.evidence import Replay
@@ -64,16 +65,16 @@ def figure_text(value: float | None, unit: str, period: float) -> str:
 def _show_margins(eye: Eye, ber: float, pinned: Eye | None) -> None:
     columns = {format_ber(ber).capitalize(): eye} | ({"Pinned": pinned} if pinned else {})
     openings = {heading: (each.at(ber), each.study.signal.bit_period) for heading, each in columns.items()}
-    rows = [["Figure", *(f"At {name}" if name[0].isdigit() else name for name in columns), "Meaning"]]
-    rows.append(["---"] * len(rows[0]))
+    rows: list[list[str | Styled]] = []
     for name, figure in FIGURES.items():
         values = [(getattr(opening, name), period) for opening, period in openings.values()]
         if any(value is not None for value, _ in values):
-            cells = [figure_text(value, figure.unit, period) for value, period in values]
-            if "margin" in name:
-                cells = [f":red[**{cell}**]" if cell.startswith("-") else cell for cell in cells]
-            rows.append([figure.label, *cells, f":gray[{figure.meaning}]"])
-    _show_table(rows)
+            texts = [figure_text(value, figure.unit, period) for value, period in values]
+            cells = [Styled(text, "failing" if "margin" in name and text[0] == "-" else "") for text in texts]
+            rows.append([figure.label, *cells, Styled(figure.meaning, "aside")])
+    show_table(
+        ["Figure", *(f"At {name}" if name[0].isdigit() else name for name in columns), "Meaning"], rows
+    )
     st.caption(
         "A negative margin is a failure. Set the threshold, VIL, VIH and a mask under *Receiver and mask*."
     )
@@ -141,6 +142,7 @@ def _show_witnesses(eye: Eye, ber: float) -> None:
             export_menu(files, key=f"witness-{number}", label="Get")
     listing.caption(
         "The input's bits, with the one that is read in brackets. The files hold each edge's timing."
+        + " This link inverts." * eye.inverted
     )
 
 
@@ -165,10 +167,7 @@ def _show_details(eye: Eye, ber: float) -> None:
         "Cost of this answer": cost_text(eye),
         "Simulator": reading.ngspice_version,
     }
-    rows = [[name, plain(fact)] for name, fact in facts.items() if fact is not None]
-    _show_table([["The link and the run", ""], ["---", "---"], *rows])
+    show_table(
+        ["The link and the run", ""], [[name, str(fact)] for name, fact in facts.items() if fact is not None]
+    )
     show_notes(eye.notes)
-
-
-def _show_table(rows: list[list[str]]) -> None:
-    st.markdown("\n".join(f"| {' | '.join(row)} |" for row in rows))

@@ -13,7 +13,11 @@ _RANGE = "range"
 
 
 def show_live_eye(spec: dict[str, Any], key: str) -> None:
-    """Draw what `eye_spec` made, with all that differs from one eye to the next moved into named tables."""
+    st.container(key=key).vega_lite_chart(constant_spec(spec), width="stretch")
+
+
+def constant_spec(spec: dict[str, Any]) -> dict[str, Any]:
+    """What `eye_spec` made, with all that differs from one eye to the next moved into named tables."""
     tables, layers = {}, []
     for number, layer in enumerate(spec["layer"]):
         rows, steps = layer["data"]["values"], layer.get("transform", [])
@@ -27,10 +31,9 @@ def show_live_eye(spec: dict[str, Any], key: str) -> None:
     tables[_RANGE] = [{"end": end} for end in volts["scale"]["domain"]]
     layers.append({"data": {"name": _RANGE}, "mark": {"type": "rule", "aria": False}})
     domain = {"expr": f"pluck(data('{_RANGE}'), 'end')"}
-    constant = spec | {
+    return spec | {
         "description": "Eye diagram",
         "encoding": spec["encoding"] | {"y": volts | {"scale": volts["scale"] | {"domain": domain}}},
         "layer": layers,
         "datasets": {name: pa.Table.from_pylist(rows) for name, rows in tables.items()},
     }
-    st.container(key=key).vega_lite_chart(constant, width="stretch")

@@ -94,6 +94,7 @@ def _show_slider(study: Study, dotted: str, value: float) -> None:
     if len(stops) < 2:
         return
     # As text, since Streamlit takes numbers for equal that differ by under 5e-12, as picoseconds do.
+    labels = {repr(stop): value_text(study, dotted, stop) for stop in stops}
     key = hold(f"slider-{dotted}", repr(value))
 
     def move() -> None:
@@ -102,9 +103,9 @@ def _show_slider(study: Study, dotted: str, value: float) -> None:
 
     st.select_slider(
         plain(whole_label(dotted)),
-        [repr(stop) for stop in stops],
+        list(labels),
         repr(value),
-        format_func=lambda stop: value_text(study, dotted, float(stop)),
+        format_func=lambda stop: labels.get(stop) or value_text(study, dotted, float(stop)),
         key=key,
         on_change=move,
     )

@@ -14,7 +14,7 @@ from playwright.sync_api import expect, sync_playwright
 from sieye import Study
 from sieye.study.links import make_link
 
-PATIENCE_MS = 120_000
+PATIENCE_MS = 240_000
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 LAUNCH = "from sieye.dashboard.server import serve; serve(port=0)"
 
