@@ -15,7 +15,8 @@ _PIECE = rf"(?>{_KEY}=(?!=)|(?:{_FUNCTIONS})\(|(?:{_NUMBER}|{_NAME}|{_FLAGS})\b|
 _CARD = re.compile(
     rf"\.subckt sieye_user a y|\.ends|Xsieye0 sieye_in sieye_probe sieye_user"
     rf"|\.options (?:method=(?:gear|trap)|{_KEY}={_NUMBER})"
-    rf"|\.model sieye_m\d+(?:\.\d+)? (?:{_TYPES})(?: {_KEY}={_NUMBER}(?: {_NUMBER})*| (?:{_MODEL_FLAGS}))*+"
+    rf"|\.model sieye_m\d+(?:\.\d+)? (?:{_TYPES})"
+    rf"(?: (?!version=){_KEY}={_NUMBER}(?: {_NUMBER})*| (?:{_MODEL_FLAGS}))*+"
     rf"(?: version=[\d.]+)?"
     rf"|[b-mo-wyz]\d+ {_PIECE}*+"
 )

@@ -59,6 +59,7 @@ def test_a_card_that_cannot_be_used_is_named(cards, message):
         ("M1 out in 0 0 nm\n.model nm nmos level=72", r"line 5 \(nm\): .*Only MOS device levels"),
         ("M1 out in 0 0 nm\n.model nm nmos level=49 tox=-1", r"line 5 \(nm\): .*Tox = -1 is not positive"),
         ("M1 out in 0 0 nm l=1u\n.model nm nmos level=3 ld=1u", r"line 4 \(m1\): .*channel length"),
+        ("Y1 out 0 x 0 t\n.model t txl r=1 g=1 length=1", r"line 5 \(t\): .*inductance not given"),
         ("F1 out 0 R0 2", r"line 4 \(f1\): .*unknown controlling source link.cir, line 3 \(r0\)"),
         ("X1 out deep\n.subckt deep a\n\nC1 a 0 1p bar=1\n.ends", r"line 7 \(c1\): .*\(bar\)"),
     ],

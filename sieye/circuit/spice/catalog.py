@@ -199,4 +199,4 @@ def _nothing_to_choose(library: Library) -> InputError:
         )
     if top_nodes(library.top) and _is_netlist(library):
         return InputError(f'{start}. To use its top level, leave subckt out or set it to "{TOP_LEVEL}".')
-    return InputError(f"{start} and no circuit. It may be encrypted, or not a SPICE netlist.")
+    return InputError(f"{start} and no circuit. It may be empty, encrypted, or not a SPICE netlist.")
