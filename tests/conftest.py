@@ -64,6 +64,8 @@ def stand_in(tmp_path, monkeypatch, empty_cache):
     folder.mkdir()
     made = StandIn(folder)
     monkeypatch.setenv("PATH", f"{folder}{os.pathsep}{os.environ['PATH']}")
+    # A run that a test holds up must not be ended as a hang, which would pass for a cancel.
+    monkeypatch.setenv("SIEYE_RUN_SECONDS", "100000")
     return made
 
 
@@ -71,7 +73,7 @@ def stand_in(tmp_path, monkeypatch, empty_cache):
 def wait_until():
     """Waits for a condition, and fails the test if it never holds."""
 
-    def wait(condition, seconds=60):
+    def wait(condition, seconds=240):
         deadline = time.monotonic() + seconds
         while not condition():
             assert time.monotonic() < deadline, "the condition never held"

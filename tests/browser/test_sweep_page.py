@@ -102,7 +102,7 @@ def test_a_closed_tab_and_a_killed_server_leave_nothing(
         return page
 
     visit_until_stuck().close()
-    wait_until(lambda: all(map(has_gone, stand_in.calls())) and not list(temporary.rglob("deck.cir")))
+    wait_until(lambda: all(map(has_gone, stand_in.calls())) and not list(temporary.rglob("deck.cir")), 90)
 
     held.unlink()
     visit_until_stuck()

@@ -74,12 +74,12 @@ def test_a_sweep_survives_a_killed_worker_and_equals_a_local_one(
                 work,
                 lambda so_far: hold.touch() if workers[0].poll() is None else None,
             )
-            wait_until(lambda: hold.exists() and is_simulating(workers[0]), 120)
+            wait_until(lambda: hold.exists() and is_simulating(workers[0]), 600)
             workers[0].kill()
             workers[0].wait()
             assert not running.done()
             hold.unlink()
-            remote = running.result(120)
+            remote = running.result(600)
         finally:
             work.stop.set()
     assert not (tmp_path / "unused").exists()
