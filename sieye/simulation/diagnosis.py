@@ -18,7 +18,8 @@ _USERS_NAME = re.compile(r"xsieye0\.[a-z$_]*(\d+)|sieye_m(\d+)")
 _CARD_NAME = re.compile(r"(?:\.model sieye_m|[a-z])(\d+)[ .]")
 _REJECTIONS = (
     # What follows a model's card is why; the error on the element that uses it is only the outcome.
-    r"Model issue on line.*\n(?P<card>.*)\n(?:unrecognized.*\n)*(?P<cause>(?!unrec|Warn|Error|Fatal|Note)\S.*)",
+    r"Model issue on line.*\n(?P<card>.*)\n(?:unrecognized.*\n)*"
+    r"(?P<cause>(?!unrec|Warn|Error|Fatal|Note)\S.*)",
     r"Error on line.*\n(?P<card>.*)\n\s*(?P<cause>.*)",
     r"parameters for .*model (?P<card>\S+)\n(?:.*\n)*?Fatal: (?P<cause>.*)",
     r"Fatal error: (?:model )?(?P<card>\S+) (?P<cause>.*)",

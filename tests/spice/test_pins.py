@@ -84,6 +84,12 @@ def test_the_listing_gives_pins_roles_parameters_and_problems():
     assert digital.problem.startswith("parts.lib, line 14: a1 is an A device")
 
 
+def test_the_listing_names_a_missing_include_and_not_what_follows_from_it():
+    netlist = link("X1 in out stage", '.include "models/output.inc"\n')
+    (only,) = list_subcircuits(SourceFile("link.cir", netlist.encode()))
+    assert "line 2: the file models/output.inc was not found" in only.problem
+
+
 FLAT = f"""An inverter with its test bench
 Vin in 0 PULSE(0 1 0 1n 1n 5n 10n)
 Vdd vdd 0 2

@@ -100,12 +100,12 @@ def _describe(library: Library, definition: Definition, top: Instance, reach: Re
         pins = offered_pins(definition)
         parameters = _defaults(definition, top)
         reach.check(definition, without_title(definition.elements) if definition is library.top else None)
-        if library.top.problem:
-            problem = str(library.top.problem)
-        elif len(pins) < 2:
+        if len(pins) < 2:
             problem = "It has fewer than two pins."
     except InputError as error:
         problem = str(error)
+    if library.top.problem:  # a missing include is the cause of whatever else is missing
+        problem = str(library.top.problem)
     return SubcircuitInfo(definition.name, tuple(pins), guess_roles(pins), parameters, problem)
 
 
