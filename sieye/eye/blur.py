@@ -77,6 +77,7 @@ def add_noise(ber_map: BerMap, sigma: float, limit: float) -> BerMap:
         highest_zero=ber_map.highest_zero + reach,
         highest_one=ber_map.highest_one + reach,
         lowest_zero=ber_map.lowest_zero - reach,
+        closeup=None if ber_map.closeup is None else add_noise(ber_map.closeup, sigma, limit),
     )
 
 
@@ -96,6 +97,7 @@ def add_jitter(ber_map: BerMap, shift: Shift) -> BerMap:
         highest_zero=-_least_nearby(ber_map.times, -ber_map.highest_zero, shift.reach),
         highest_one=-_least_nearby(ber_map.times, -ber_map.highest_one, shift.reach),
         lowest_zero=_least_nearby(ber_map.times, ber_map.lowest_zero, shift.reach),
+        closeup=None,
     )
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sieye.errors import SimulationError
+from sieye.eye.ber_map import TIMES
 from sieye.eye.opening import chord_at_voltage
 from sieye.eye.region import Region
 from sieye.eye.result import Eye, as_received, readout
@@ -16,18 +17,25 @@ def replayed_opening(eye: Eye) -> tuple[float, float]:
     ones = reading.survey.inputs(np.array([replay.stream.bits[replay.bit] for replay in witnesses], int))
     if len(set(ones.tolist())) < 2:
         raise SimulationError("The estimate names no worst patterns, so the worst case has no reference.")
-    traces = np.array([replay.simulated for replay in witnesses])
-    tally = Tally(float(traces.min()), float(traces.max()))
-    tally.add(traces, ones)
-    replayed, estimated = Region(as_received(tally.ber_map(), eye.study), 0.0), reading.region(0.0)
+
+    def replayed(later: float) -> Region:
+        traces = np.array([np.interp(TIMES + later, TIMES, replay.simulated) for replay in witnesses])
+        tally = Tally(float(traces.min()), float(traces.max()))
+        tally.add(traces, ones)
+        return Region(as_received(tally.ber_map(), eye.study), 0.0)
+
+    estimated = reading.region(0.0)
     # A few traces leave more room elsewhere, which other patterns would fill.
     top_times = [replay.time for replay in witnesses if replay.side == "top"]
     is_open = estimated.tallest.length > 0
-    bottom, top = replayed.levels_at(estimated.tallest.at if is_open or not top_times else top_times[0])
+    time = estimated.tallest.at if is_open or not top_times else top_times[0]
+    # The traces are moved to put that time on a row, since a peak between two rows would be cut off.
+    row = float(TIMES[np.abs(TIMES - time).argmin()])
+    bottom, top = replayed(time - row).levels_at(row)
     if top <= bottom:
         return 0.0, 0.0
     level = estimated.widest.at if is_open else (bottom + top) / 2
-    return top - bottom, chord_at_voltage(replayed.ber_map, 0.0, level).length
+    return top - bottom, chord_at_voltage(replayed(0.0).ber_map, 0.0, level).length
 
 
 def missed_worst_case(estimated: Eye, counted: Eye) -> tuple[str, ...]:

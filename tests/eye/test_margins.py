@@ -3,12 +3,15 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from sieye import InputError, estimate_eye
+from sieye.eye.blur import Shift, add_jitter, add_noise
 from sieye.eye.figures import FIGURES
+from sieye.eye.opening import tallest_chord
 from sieye.eye.result import readout
 
 PJ = {"pj_amplitude": "0.05 UI", "pj_period": "7.3 UI"}
@@ -140,3 +143,12 @@ def test_reading_an_eye_loads_no_heavy_library(divider, tmp_path):
     )
     assert "sieye" in loaded.stdout.split()
     assert not {"scipy", "altair", "streamlit", "pandas", "matplotlib", "skrf"} & set(loaded.stdout.split())
+
+
+def test_noise_reaches_the_closeup_and_clock_jitter_ends_it(eye_of):
+    whole = readout(eye_of()).ber_map
+    taller = replace(whole, closeup=replace(whole, lowest_one=whole.lowest_one + 0.1))
+    assert tallest_chord(add_noise(taller, 0.01, 5), 0).length == pytest.approx(1.0, abs=1e-4)
+    assert tallest_chord(add_jitter(taller, Shift(sigma=0.01, limit=5)), 0).length == pytest.approx(
+        1.0, abs=1e-4
+    )

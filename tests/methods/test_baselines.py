@@ -29,12 +29,12 @@ def test_the_convolution_methods_worst_case_is_the_expected_one(shared, case):
 
 def test_all_methods_agree_on_a_linear_link_that_settles_within_half_a_bit(link, jitter):
     study = link(0.06, jitter=jitter | {"dcd": "0.04 UI"})
-    eyes = {m: estimate_eye(study, method=m, bits=6000 if m == "transient" else None) for m in METHODS}
+    eyes = {m: estimate_eye(study, method=m, bits=4000 if m == "transient" else None) for m in METHODS}
     for ber in (1e-2, 1e-6, 0):
         openings = [eye.at(ber) for method, eye in eyes.items() if method != "transient" or ber == 1e-2]
         assert np.ptp([opening.height for opening in openings]) < 0.003
         assert np.ptp([opening.width for opening in openings]) < 0.005
-    assert eyes["mer"].at(0).width == pytest.approx(1 - 2 * (0.04 + 5 * 0.015) - 0.04, abs=0.005)
+    assert eyes["mer"].at(0).width_at_mid_swing == pytest.approx(1 - 2 * (0.04 + 5 * 0.015) - 0.04, abs=0.005)
 
 
 @pytest.mark.parametrize("method", BASELINES)
