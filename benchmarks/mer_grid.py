@@ -8,7 +8,6 @@ It simulates about 200,000 bits, and resumes from the cache if it is stopped. It
 import sys
 
 import sieye
-from sieye.methods.mer_grid_cost import OverBudget
 
 LOAD = 20
 # BER: height in V and width in UI. Counted over 1e7 bits; the worst case, at 0, comes from a search.
@@ -20,7 +19,7 @@ def main() -> int:
     study = sieye.load_study("paper").with_values({"load.resistance": LOAD})
     try:
         eye = sieye.estimate_eye(study, method="mer-grid")
-    except OverBudget as refusal:
+    except sieye.OverBudget as refusal:
         print(f"The grid costs {refusal.cost:,} bits.", flush=True)
         eye = sieye.estimate_eye(study, method="mer-grid", bits=refusal.cost)
     print(*eye.notes, *eye.warnings, sep="\n")

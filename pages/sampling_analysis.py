@@ -54,7 +54,9 @@ def choose_variable(sampling: Sampling) -> SampleCount:
         set_view("slice", None)
 
     labels = {name: name_variable(count.edge) for name, count in counts.items()}
-    st.selectbox("Variable", labels, format_func=labels.__getitem__, key=key, on_change=accept, width=190)
+    st.selectbox(
+        "Variable", labels, list(labels).index(name), labels.__getitem__, key=key, on_change=accept, width=190
+    )
     return counts[name]
 
 

@@ -29,6 +29,7 @@ def view_slider(label: str, name: str, value: float, most: float, step: float, *
         label,
         type(value)(0),
         most,
+        value,
         step=step,
         key=key,
         on_change=lambda: set_view(name, f"{st.session_state[key]:g}"),

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from itertools import chain, islice, product
 from numbers import Integral
 
@@ -20,6 +21,7 @@ from sieye.mer.sampling_sweeps import OVERSAMPLING, Axis, edges_ahead, sweep_edg
 from sieye.mer.survey import Survey
 from sieye.methods.mer_grid_cost import MAX_GRID_BITS, OverBudget
 from sieye.methods.mer_grid_draws import draw_moves
+from sieye.methods.mer_grid_search import extreme_traces
 from sieye.simulation.jitter import EdgeJitter
 from sieye.simulation.simulator import Simulator
 
@@ -126,8 +128,11 @@ def _fold(grid: Grid) -> Tally:
     for number, (ones, axes) in enumerate(grid.each_pattern()):
         samples = np.fromiter(islice(simulated, grid_size(axes)), np.dtype((np.float32, len(TIMES))))
         moves, weights = draw_moves(jitter, list(axes), draws, seed=number)
-        traces = restore(samples, axes, moves, len(weights))
-        tally.add(traces, np.full(len(traces), ones[patterns.oldest]), weights)
+        restored, bit = partial(restore, samples, axes), ones[patterns.oldest]
+        tally.add(restored(moves, len(weights)), np.full(len(weights), bit), weights)
+        if axes:
+            extremes = extreme_traces(restored, jitter, list(axes), lowest=bool(bit), seed=number)
+            tally.add(extremes, np.full(2, bit), np.zeros(2))
     # Asking once more lets the runs end in order.
     next(simulated, None)
     return tally

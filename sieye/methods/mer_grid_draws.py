@@ -18,7 +18,7 @@ def draw_moves(
     """Each edge's displacements in UI, and their probabilities, which sum to 1. `count` is a power of two.
 
     Half of an edge's random jitter is drawn as it is distributed and half evenly over its range, so the tails
-    are filled. Further draws sit at its limits: they weigh nothing, and are there to find the worst case.
+    are filled.
     """
     if not edges:
         return {}, np.ones(1)
@@ -32,7 +32,5 @@ def draw_moves(
     z = np.where(shares < 0.5, jitter.truncate(ndtri(within)), jitter.limit * (2 * within - 1))
     density = np.exp(-(z**2) / 2) / (np.sqrt(2 * np.pi) * (1 - 2 * ndtr(-jitter.limit)))
     weights = np.prod(density / (density + 1 / (2 * jitter.limit)), axis=1)
-    # Most sit at a limit. On a ringing link the worst can lie between, so each edge is there now and then.
-    extreme = jitter.limit * np.clip(4 * (2 * shares - 1), -1, 1)
-    moves = np.concatenate([periodic + jitter.sigma * z, periodic + jitter.sigma * extreme])
-    return dict(zip(edges, moves.T, strict=True)), np.concatenate([weights / weights.sum(), np.zeros(count)])
+    moves = periodic + jitter.sigma * z
+    return dict(zip(edges, moves.T, strict=True)), weights / weights.sum()

@@ -3,8 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from sieye import Study
-from sieye.mer.sampling import analyse_sampling
+from sieye import Study, analyse_sampling
 
 
 @pytest.fixture(scope="module")

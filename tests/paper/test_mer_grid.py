@@ -6,8 +6,10 @@ import pytest
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
-from sieye import Cancelled, InputError, estimate_eye, load_study
-from sieye.methods.mer_grid_cost import OverBudget
+from sieye import Cancelled, InputError, OverBudget, estimate_eye, load_study
+from sieye.methods import mer_grid
+from sieye.methods.mer_grid_search import extreme_traces
+from sieye.simulation.jitter import EdgeJitter
 
 JITTER = {"pj_amplitude": "0.05 UI", "pj_period": "5.9 UI", "rj_sigma": "0.01 UI", "rj_limit": 8}
 
@@ -19,6 +21,12 @@ def grid_eye(study, **options):
 @pytest.fixture(scope="module")
 def slow_rc(rc_link):
     return rc_link(0.4, jitter=JITTER)
+
+
+@pytest.fixture
+def few_draws(monkeypatch):
+    """For tests of what is simulated, where the tails need not be filled."""
+    monkeypatch.setattr(mer_grid, "_DRAWS_PER_PATTERN", (64, 256))
 
 
 def test_a_link_without_memory_has_the_width_that_its_jitter_leaves(rc_link):
@@ -41,7 +49,7 @@ def test_it_agrees_with_the_fast_estimator_on_a_nonlinear_link():
             "channel": None,
             "driver.p_width": "200u",
             "driver.n_width": "300u",
-            "load.capacitance": "80 pF",
+            "load.capacitance": "200 pF",
             "load.resistance": "1k",
         }
     )
@@ -53,6 +61,26 @@ def test_it_agrees_with_the_fast_estimator_on_a_nonlinear_link():
         assert grid.at(ber).width == pytest.approx(fast.at(ber).width, abs=0.01)
 
 
+@pytest.mark.parametrize("lowest", [True, False])
+def test_the_worst_case_is_found_between_the_limits_of_the_jitter(lowest):
+    times, edges = np.linspace(0, 1, 257), [3, 2, 1, 0, -1]
+
+    def ringing(m, move):
+        return 0.6**m * np.cos(20 * (times + m - move[..., None]))
+
+    def restore(moves, count):
+        return sum(ringing(m, move) for m, move in moves.items())
+
+    jitter = EdgeJitter(amplitude=0.05, turn=1.06, sigma=0.02, limit=5, dcd=0)
+    found = extreme_traces(restore, jitter, edges, lowest=lowest, seed=0)[0]
+    # The edges act each on its own here, so at any one phase each can be searched alone.
+    extreme = np.min if lowest else np.max
+    phases, random = np.linspace(0, 2 * np.pi, 90)[:, None], np.linspace(-0.1, 0.1, 61)
+    by_phase = sum(extreme(ringing(m, 0.05 * np.sin(phases - 1.06 * m) + random), axis=1) for m in edges)
+    exact = extreme(by_phase, axis=0)
+    assert found == pytest.approx(exact, rel=0.01)
+
+
 def test_without_jitter_the_worst_case_is_that_of_a_lone_bit(rc_link):
     tau, edge = 0.4, 0.05
     eye = grid_eye(rc_link(tau, edge=edge))
@@ -60,7 +88,7 @@ def test_without_jitter_the_worst_case_is_that_of_a_lone_bit(rc_link):
     assert eye.at(0).height == pytest.approx(1 - 2 * np.exp(-1 / tau), abs=0.012)
 
 
-def test_it_states_its_exact_cost_first_and_resumes_from_the_cache(slow_rc, empty_cache):
+def test_it_states_its_exact_cost_first_and_resumes_from_the_cache(slow_rc, empty_cache, few_draws):
     stages, stop = [], threading.Event()
     with pytest.raises(OverBudget, match="budget is 500") as refusal:
         grid_eye(slow_rc.with_values({"estimate.budget": 500}), on_progress=stages.append)
@@ -86,7 +114,7 @@ def test_it_states_its_exact_cost_first_and_resumes_from_the_cache(slow_rc, empt
     assert fresh.at(1e-9) == resumed.at(1e-9)
 
 
-def test_forced_orders_are_used_and_a_low_one_is_warned_of(slow_rc):
+def test_forced_orders_are_used_and_a_low_one_is_warned_of(slow_rc, few_draws):
     measured = grid_eye(slow_rc)
     short = grid_eye(slow_rc.with_values({"estimate.bit_order": 1, "estimate.jitter_order": 0}))
     assert "of 16 patterns" in measured.notes[-1]
