@@ -14,7 +14,7 @@ from sieye.simulation.workers import execute_all, simulator_version
 
 _MODES = {"hs": "HSPICE", "lt": "LTspice", "ps": "PSpice"}
 _MOST_WARNINGS = 8
-_MODEL_ISSUE = re.compile(r"Model issue on line.*\n(.*)\n((?:unrecognized parameter.*\n)+)")
+_MODEL_ISSUE = re.compile(r"Model issue on line.*\n(.*)\nunrecognized parameter")
 _NO_CHANNEL = re.compile(r"Warning: (\S+): (effective channel \w+ less than zero)")
 
 
@@ -43,11 +43,12 @@ def _describe_settings(link: Block, needed: list[str]) -> str:
 def _model_warnings(simulator: Simulator) -> list[str]:
     link, log = simulator.link, _loading_log(simulator)
     warnings = []
-    for printed, complaints in _MODEL_ISSUE.findall(log):
+    # Only a model's first unknown key is printed beside it. The others come later, on the other stream.
+    unknown = set(re.findall(r"unrecognized parameter \((\w+)\)", log))
+    for printed in _MODEL_ISSUE.findall(log):
         if card := users_card(link, printed):
-            fields = card.text.split()
-            keys = re.findall(r"\(([a-z]\w*)\)", complaints)
-            if ignored := [key for key in dict.fromkeys(keys) if f"{key}=0" not in fields]:
+            values = re.findall(r"(\w+)=(\S+)", card.text)
+            if ignored := [key for key, value in values if key in unknown and value != "0"]:
                 warnings.append(f"{card.origin}: ngspice ignores the model's {', '.join(ignored[:20])}.")
     for printed, cause in _NO_CHANNEL.findall(log):
         if card := users_card(link, printed):

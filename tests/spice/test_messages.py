@@ -132,10 +132,10 @@ def test_what_may_make_the_eye_wrong_is_warned_of(cards, warning):
 def test_a_result_names_the_mode_the_options_and_what_ngspice_ignores():
     cards = (
         "S1 out 0 in 0 sm\n.model sm vswitch ron=500 roff=1meg von=0.8 voff=0.2\n.options reltol=1e-4 post\n"
-        "D1 0 out dm\n.model dm d is=1e-14 foo=2 bar=0 mfg=Acme iave=1"
+        "D1 0 out dm\n.model dm d is=1e-14 foo=2 bar=0 baz=3 mfg=Acme iave=1"
     )
     eye = estimate_eye(study_of(link(START + cards)), method="transient", bits=200)
-    assert "link.cir, line 8 (dm): ngspice ignores the model's foo." in eye.warnings
+    assert "link.cir, line 8 (dm): ngspice ignores the model's foo, baz." in eye.warnings
     notes = " ".join(eye.notes)
     assert "PSpice mode (ngbehavior=psa) and the options abstol=1e-09 reltol=0.0001." in notes
     assert "left out: post" in notes
