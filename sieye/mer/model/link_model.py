@@ -1,6 +1,7 @@
 """The probe's voltage for any pattern of displaced edges, in microseconds and without ngspice."""
 
 import math
+from copy import copy
 from dataclasses import dataclass
 from functools import cache
 
@@ -58,9 +59,7 @@ class LinkModel:
 
     def _tabulate(self, correction: Correction, first: int, last: int) -> None:
         """Work out the network's first layer for one edge of any age. The last column is the linear part."""
-        layer, self._second, self._bias, output = correction.network.layers()
-        self._output = output * correction.scale
-        weights = correction.projection @ layer
+        weights = correction.projection @ correction.network.first
         weights[:, -1] *= correction.scale
         margin = math.ceil(correction.lags.reach + correction.lags.lead) * SAMPLES_PER_UI
         ages = np.arange(first * SAMPLES_PER_UI - margin, last * SAMPLES_PER_UI + margin + 1)
@@ -90,21 +89,21 @@ class LinkModel:
         """The probe, from the sum of `first_row` and all `edge_rows`."""
         if self.correction is None:
             return sums[..., 0]
-        outer = np.tanh(sums.reshape(-1, sums.shape[-1]))[:, :-1] @ self._second
-        outer += self._bias
-        return np.asarray((np.tanh(outer, out=outer) @ self._output).reshape(sums.shape[:-1]) + sums[..., -1])
+        bent = self.correction.network.finish(sums.reshape(-1, sums.shape[-1]))
+        return np.asarray(self.correction.scale * bent.reshape(sums.shape[:-1]) + sums[..., -1])
 
-    def at(self, ones: Integers, shifts: Integers, times: Integers) -> Floats:
-        """Each pattern's voltage at a time of its own, in ticks."""
-        rows = self.edge_rows(np.diff(ones), shifts[:, 1:], times)
-        return self.voltage(self.first_row(ones[:, 0]) + rows.sum(axis=1))
+    def without_correction(self) -> "LinkModel":
+        """The plain sum of edges, for the same patterns."""
+        plain = copy(self)
+        plain.correction, plain._table, plain._rest = None, self._linear, np.zeros(1, np.float32)
+        return plain
 
-    def sampled(self, ones: Integers, shifts: Integers, stride: int) -> Floats:
+    def _sampled(self, ones: Integers, shifts: Integers, stride: int) -> Floats:
         """Each pattern's voltage at every `stride`-th time of the BER map."""
         directions, ages = np.diff(ones), WINDOW_TICKS[0] - self._starts - shifts[:, 1:]
         count = len(TIMES[::stride])
         volts = np.empty((len(ones), count), np.float32)
-        batch = max(1, 250_000 // (count * len(self._rest)))
+        batch = max(1, 120_000 // (count * len(self._rest)))
         for start in range(0, len(ones), batch):
             part = slice(start, start + batch)
             sums = self._table.sum_over_time(directions[part], ages[part], stride * SAMPLE_TICKS, count)
@@ -115,7 +114,7 @@ class LinkModel:
     def windows(self, ones: Integers, shifts: Integers) -> Floats:
         """Each pattern's voltage at all times of the BER map."""
         stride = self.correction.stride if self.correction else 1
-        coarse = self.sampled(ones, shifts, stride)
+        coarse = self._sampled(ones, shifts, stride)
         if stride == 1:
             return coarse
         ages = WINDOW_TICKS[0] - self._starts - shifts[:, 1:]

@@ -1,46 +1,47 @@
-"""A small neural network: two tanh layers beside a linear path, trained by Adam from a fixed seed."""
+"""A small neural network: two tanh layers beside a linear path, trained from a fixed seed."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 
 from sieye.arrays import Floats
 
-_BATCH = 256
+BATCH = 256
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """The last input is always 1, so `first` holds the first layer's bias too. Its last column is linear."""
+    """The last input is always 1, so the last row of `first` is a bias, and so is that of `second`.
 
-    weights: Floats
-    sizes: tuple[int, int, int]
-    """The inputs, and the units of the first and of the second layer."""
+    The last column of `first` is the linear path.
+    """
+
+    first: Floats
+    second: Floats
+    last: Floats
 
     @classmethod
     def untrained(cls, inputs: int, first: int, second: int) -> "Network":
-        network = cls(np.zeros(inputs * (first + 1) + (first + 2) * second, np.float32), (inputs, first, second))
         random = np.random.default_rng(0)
-        layers = network.layers()
-        layers[0][:, :-1] = random.standard_normal((inputs, first)) / np.sqrt(inputs)
-        layers[0][-1, :-1] = 0.3 * random.standard_normal(first)
-        layers[1][:] = random.standard_normal((first, second)) / np.sqrt(first)
-        layers[3][:] = 0.1 * random.standard_normal(second) / np.sqrt(second)
-        return network
+        layers = [
+            (random.standard_normal((rows, columns)) / np.sqrt(rows)).astype(np.float32)
+            for rows, columns in ((inputs, first + 1), (first + 1, second), (second, 1))
+        ]
+        layers[0][-1] *= 0.3 * np.sqrt(inputs)
+        layers[0][:, -1] = 0
+        return cls(layers[0], layers[1], 0.1 * layers[2])
 
-    def layers(self, flat: Floats | None = None) -> list[Floats]:
-        """Views of the first layer, the second, its bias and the output's weights."""
-        inputs, first, second = self.sizes
-        cuts = list(accumulate((inputs * (first + 1), first * second, second)))
-        parts = np.split(self.weights if flat is None else flat, cuts)
-        return [parts[0].reshape(inputs, first + 1), parts[1].reshape(first, second), parts[2], parts[3]]
+    def finish(self, sums: Floats) -> Floats:
+        """What the tanh layers make of the first layer's sums, a row for each."""
+        hidden = np.tanh(sums)
+        hidden[:, -1] = 1
+        outer = hidden @ self.second
+        return np.asarray(np.tanh(outer, out=outer) @ self.last[:, 0])
 
     def predict(self, features: Floats) -> Floats:
-        first, second, bias, last = self.layers()
-        sums = features @ first
-        return np.asarray(np.tanh(np.tanh(sums[:, :-1]) @ second + bias) @ last + sums[:, -1])
+        sums = features @ self.first
+        return np.asarray(self.finish(sums) + sums[:, -1])
 
 
 def train(
@@ -54,39 +55,56 @@ def train(
     on_progress: Callable[[float], None],
 ) -> Network:
     """Least squares, with each row drawn in proportion to its chance. The rate falls evenly to nothing."""
-    random = np.random.default_rng(len(targets))
     # Evenly spaced draws give each row its fair share, which independent ones would not.
-    pool = min(steps, 1 + 4 * len(targets) // _BATCH, 4000) * _BATCH
     edges = np.cumsum(chances, dtype=float)
-    drawn = np.searchsorted(edges, (np.arange(pool) + 0.5) * (edges[-1] / pool))
-    trained = Network(network.weights.copy(), network.sizes)
-    slope, mean, square = np.zeros((3, len(network.weights)), np.float32)
-    first, second, bias, last = trained.layers()
-    d_first, d_second, d_bias, d_last = trained.layers(slope)
-    d_sums = np.empty((_BATCH, first.shape[1]), np.float32)
-    weights, every = trained.weights, np.ones(_BATCH, np.float32)
-    for step in range(steps):
-        if step % 500 == 0:
+    drawn = np.searchsorted(edges, (np.arange(steps * BATCH) + 0.5) * (edges[-1] / steps / BATCH))
+    np.random.default_rng(len(targets)).shuffle(drawn)
+    first, second, last = layers = [layer.copy() for layer in (network.first, network.second, network.last)]
+    optimisers = [_Optimiser(layer) for layer in layers]
+    for step, rows in enumerate(drawn.reshape(steps, BATCH)):
+        if step % 100 == 0:
             on_progress(step / steps)
-        start = step * _BATCH % pool
-        if start == 0:
-            random.shuffle(drawn)
-        rows = drawn[start : start + _BATCH]
         inputs = features.take(rows, axis=0)
         sums = inputs @ first
-        hidden = np.tanh(sums[:, :-1])
-        outer = np.tanh(hidden @ second + bias)
-        miss = outer @ last + sums[:, -1] - targets.take(rows)
-        d_outer = (1 - outer * outer) * miss[:, None]
-        d_outer *= last
-        np.multiply(d_outer @ second.T, 1 - hidden * hidden, out=d_sums[:, :-1])
-        d_sums[:, -1] = miss
-        np.matmul(inputs.T, d_sums, out=d_first)
-        np.matmul(hidden.T, d_outer, out=d_second)
-        np.matmul(every, d_outer, out=d_bias)
-        np.matmul(miss, outer, out=d_last)
-        mean += 0.1 * (slope - mean)
-        square += 0.01 * (slope * slope - square)
-        pace = rate * min((step + 1) / 50, 1) * (1 - step / steps) * (1 - 0.99 ** (step + 1)) ** 0.5
-        weights -= pace * mean / (np.sqrt(square) + 1e-6)
-    return trained
+        hidden = np.tanh(sums)
+        hidden[:, -1] = 1
+        outer = np.tanh(hidden @ second)
+        miss = outer @ last + (sums[:, -1] - targets.take(rows))[:, None]
+        d_outer = (1 - outer * outer) * (miss * last.T)
+        d_sums = (d_outer @ second.T) * (1 - hidden * hidden)
+        d_sums[:, -1:] = miss
+        pace = rate * min((step + 1) / 30, 1) * (1 - step / steps)
+        slopes = (inputs.T @ d_sums, hidden.T @ d_outer, outer.T @ miss)
+        for optimiser, slope in zip(optimisers, slopes, strict=True):
+            optimiser.step(slope, pace)
+    return Network(first, second, last)
+
+
+class _Optimiser:
+    """Adam along the principal axes of a layer's recent slopes. It needs a third of plain Adam's steps."""
+
+    def __init__(self, layer: Floats) -> None:
+        self._layer, self._steps = layer, 0
+        self._rows, self._columns = (np.zeros((size, size), np.float32) for size in layer.shape)
+        self._left, self._right = (np.eye(size, dtype=np.float32) for size in layer.shape)
+        self._mean, self._square = np.zeros((2, *layer.shape), np.float32)
+
+    def step(self, slope: Floats, pace: float) -> None:
+        if self._steps % 4 == 0 or self._steps < 40:
+            self._rows += 0.05 * (slope @ slope.T - self._rows)
+            self._columns += 0.05 * (slope.T @ slope - self._columns)
+        if self._steps % 60 == 0 or self._steps in (5, 20):
+            self._turn_axes()
+        self._steps += 1
+        turned = self._left.T @ slope @ self._right
+        self._mean += 0.1 * (turned - self._mean)
+        self._square += 0.02 * (turned * turned - self._square)
+        move = self._mean / (np.sqrt(self._square) + 1e-6)
+        move *= pace * (1 - 0.98**self._steps) ** 0.5
+        self._layer -= self._left @ move @ self._right.T
+
+    def _turn_axes(self) -> None:
+        left, right = np.linalg.eigh(self._rows)[1], np.linalg.eigh(self._columns)[1]
+        before, after = left.T @ self._left, self._right.T @ right
+        self._mean, self._square = before @ self._mean @ after, before**2 @ self._square @ after**2
+        self._left, self._right = left, right

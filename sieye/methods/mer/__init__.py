@@ -42,7 +42,7 @@ def preview(study: Study, work: Work) -> Eye:
             space = make_space(simulator, survey, correction)
             worst = WorstCase(space, work.raise_if_stopped, starts=1)
             forecast = Forecast(simulator, space, worst, rough=True)
-        result = Answer(ber_map=forecast.ber_map(worst.envelopes), bit_order=space.bit)
+        result = Answer(ber_map=forecast.ber_map(worst.envelopes, None, None), bit_order=space.bit)
     return make_eye(simulator, survey, "mer", result, work.simulated_bits - bits_before, time.perf_counter() - started)
 
 

@@ -20,7 +20,6 @@ _USUAL = {
     "right": (1, 2, 4, 7, 11, 14),
 }
 """The rungs at which each end is checked first. The height's tolerance is the harder one to meet."""
-_FURTHER = 30
 CONFIDENCE = 1.7
 """Standard errors in an error estimate: about nine times in ten."""
 
@@ -43,32 +42,35 @@ class Check:
         self.spots: list[Spot] = []
         self.traces: list[Trace] = []
         self._misses: list[float] = []
-        self.shifts, self.variances = np.zeros((2, len(SIDES), len(RUNGS)))
-        """By side and rung: how far the true contour lies inside the model's, and the variance of that."""
+        self.corrections, self._doubts, self._variances = np.zeros((3, len(SIDES), len(RUNGS)))
+        """By side and rung: how far to move the model's contour inwards, and what may be wrong after that."""
 
     @property
     def biases(self) -> Floats:
-        """Of the height, in swings, and of the width, in UI, at each rung."""
-        return np.abs(self.shifts[::2] + self.shifts[1::2])
+        """The part of `errors` that no number of replays would remove."""
+        return np.abs(self._doubts[::2] + self._doubts[1::2])
 
     @property
     def errors(self) -> Floats:
-        return np.asarray(self.biases + CONFIDENCE * np.sqrt(self.variances[::2] + self.variances[1::2]))
+        """Of the height, in swings, and of the width, in UI, at each rung."""
+        return np.asarray(self.biases + CONFIDENCE * np.sqrt(self._variances[::2] + self._variances[1::2]))
 
     def begin(self, room: float) -> None:
         """Check all rungs, with fewer replays if `room`, in bits, is short."""
-        share = min(room / sum(map(len, _USUAL.values())) / self._cost_of_one(), 1)
+        share = min(room / sum(map(len, _USUAL.values())) / self.cost_of_one, 1)
         picks = {side: np.linspace(0, len(usual) - 1, max(2, round(share * len(usual)))) for side, usual in _USUAL.items()}
         self._replay({side: np.array(_USUAL[side])[picks[side].round().astype(int)] for side in SIDES})
 
-    def extend(self, doubts: Floats, room: float) -> None:
-        """Check further where `doubts`, for height and width at each rung, are greatest."""
-        count = int(min(_FURTHER, room / self._cost_of_one()))
-        shares = np.sqrt(self.variances / (self.variances.reshape(2, 2, -1).sum(axis=1).repeat(2, axis=0) + 1e-30))
-        sides, rungs = np.divmod(share_out(doubts.repeat(2, axis=0) * shares, count, self._random), len(RUNGS))
+    def extend(self, needs: Floats, bits: float) -> None:
+        """Spend `bits` on more replays, shared out by `needs` of the height and the width at each rung."""
+        totals = (self._variances[::2] + self._variances[1::2] + 1e-30).repeat(2, axis=0)
+        weights = needs.repeat(2, axis=0) * np.sqrt(self._variances / totals)
+        sides, rungs = np.divmod(share_out(weights, int(bits / self.cost_of_one), self._random), len(RUNGS))
         self._replay({side: rungs[sides == row] for row, side in enumerate(SIDES)})
 
-    def _cost_of_one(self) -> float:
+    @property
+    def cost_of_one(self) -> float:
+        """In bits."""
         space = self.forecast.space
         return context_bits(space.model) + space.length - space.bit + max(space.model.survey.delay, 0) / 4
 
@@ -99,8 +101,14 @@ class Check:
             if (mine := np.array([spot.side == side for spot in self.spots])).any():
                 mean, scatter, count = _nearby(rungs[mine], misses[mine])
                 # Misses of either sign push a tail outwards, the more so the faster it falls.
-                self.shifts[row] = mean + np.minimum(scatter**2 / (2 * spreads[row]), scatter)
-                self.variances[row] = (scatter**2 + mean**2 / 4) / count
+                widening = np.minimum(scatter**2 / (2 * spreads[row]), scatter)
+                shift, self._variances[row] = mean + widening, scatter**2 / count
+                if side in ("top", "bottom"):
+                    # A shift that is lost in its own noise is better left alone.
+                    self.corrections[row] = shift**3 / (shift**2 + self._variances[row] + 1e-30)
+                    self._doubts[row] = 0.4 * widening + 0.2 * np.abs(mean)
+                else:
+                    self._doubts[row] = shift
 
 
 def _nearby(rungs: Floats, misses: Floats) -> tuple[Floats, Floats, Floats]:

@@ -19,15 +19,15 @@ class Descent:
         self._sums = self._rows.sum(axis=1)
         self._values = self._signs * space.model.voltage(self._sums)
 
-    def sweep(self, step: float) -> None:
-        """Try every move once. `step` is the size of the small ones, as a share of their range."""
+    def sweep(self, step: float, before: int | None = None) -> None:
+        """Try every move once, or those `before` a bit. `step` sizes the small ones, as a share of their range."""
         space = self._space
-        for bit in sorted(range(space.length), key=lambda bit: abs(bit - space.bit - 0.4)):
+        for bit in sorted(range(space.length if before is None else before), key=lambda bit: abs(bit - space.bit - 0.4)):
             if bit != space.bit:
                 self._flip(bit)
             if space.moves[bit] and space.jitter.sigma:
                 self._move(bit, step)
-        if space.jitter.amplitude:
+        if space.jitter.amplitude and before is None:
             for turn in (2 * step, -2 * step, step / 2, -step / 2):
                 self._turn(turn)
 

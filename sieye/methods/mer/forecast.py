@@ -79,10 +79,13 @@ class Forecast:
             wanted = np.maximum(needs - 1, 0) ** 1.5
             self.statistics.extend(0, int(np.clip(8 * wanted.sum(), 40, 120)), wanted, draws=24)
 
-    def ber_map(self, envelopes: Floats, peak: Peak | None = None) -> BerMap:
-        """The statistics, cut off at the worst case. `peak` is the worst case's own, if it has a sharp one."""
+    def ber_map(self, envelopes: Floats, peak: Peak | None, corrections: Floats | None) -> BerMap:
+        """The statistics, cut off at the worst case, whose own sharp `peak` is given if it has one.
+
+        `corrections` move the top and the bottom of each rung's contour inwards.
+        """
         statistics = self.statistics
-        whole = self._map(TIMES, [population.chances for population in statistics.populations], envelopes)
+        whole = self._map(TIMES, [population.chances for population in statistics.populations], envelopes, corrections)
         gaps = statistics.boundaries[1] - statistics.boundaries[0]
         middles = [middle for row, middle in zip(gaps, statistics.ends.middle, strict=True) if is_sharp(row, middle)]
         # The BERs between two rungs have their peaks between the rungs' peaks.
@@ -94,11 +97,13 @@ class Forecast:
         if peak:
             fine[:2, np.isin(places, peak.places)] = peak.envelopes
         chances = [population.chances_at(places) for population in statistics.populations]
-        return replace(whole, closeup=self._map(time_of(places), chances, fine))
+        return replace(whole, closeup=self._map(time_of(places), chances, fine, corrections))
 
-    def _map(self, times: Floats, chances: list[Floats], envelopes: Floats) -> BerMap:
+    def _map(self, times: Floats, chances: list[Floats], envelopes: Floats, corrections: Floats | None) -> BerMap:
         survey, axis = self.space.model.survey, self.statistics.axis
         zeros, ones = (rows[:, :-1] for rows in chances)
+        if corrections is not None:
+            ones, zeros = (_moved(rows, by / (axis[1] - axis[0])) for rows, by in zip((ones, zeros), corrections))
         highest_zero, lowest_one, lowest_zero, highest_one = survey.low + survey.swing * envelopes
         return BerMap(
             times=times,
@@ -110,3 +115,11 @@ class Forecast:
             highest_one=highest_one,
             lowest_zero=lowest_zero,
         )
+
+
+def _moved(chances: Floats, depths: Floats) -> Floats:
+    """Cumulative `chances` after each rung's contour has lost that much depth. The median stays."""
+    logs, cells = np.log(chances + 1e-300), np.arange(chances.shape[1])
+    places = cells - np.interp(logs, np.log([*2 * RUNGS[::-1], 0.5]), [*depths[::-1], 0])
+    places = np.maximum.accumulate(places, axis=1) + 1e-9 * cells
+    return np.exp([np.interp(cells, row, values) for row, values in zip(places, logs, strict=True)])

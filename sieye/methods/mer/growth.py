@@ -38,20 +38,18 @@ class Growth:
         learner, work = self.learner, self._simulator.work
         work.begin("Sampling the link's responses", 0.2)
         learner.gather(self._bits(0))
-        miss = learner.miss(None, learner.records)
-        if miss <= _LINEAR_SHARE * self._tolerance:
-            return 0, None
-        rank = _LEAST_WITH_SPAN if self._has_span else 1
-        while True:
+        miss, rank, correction = learner.miss(None), 0, None
+        last = max(rank for rank, level in enumerate(LEVELS[:-1]) if rank <= 1 or level.bits <= self._room)
+        while miss > (_START_SHARE if rank else _LINEAR_SHARE) * self._tolerance and rank < last:
+            # A level takes off about a third of the miss, and the first correction three quarters.
+            is_far = miss > (2 if rank else 8) * _START_SHARE * self._tolerance
+            rank = min(max(rank + 1 + is_far, _LEAST_WITH_SPAN * self._has_span), last)
             work.begin("Sampling the link's responses", 0.2 + 0.07 * rank)
             learner.gather(self._bits(rank))
-            work.begin("Fitting the model", 0.22 + 0.07 * rank)
-            correction = learner.fit(LEVELS[rank], self._tolerance)
-            if rank + 1 == len(LEVELS) or LEVELS[rank + 1].bits > self._room:
-                return rank, correction
-            if learner.miss(correction, learner.records) <= _START_SHARE * self._tolerance:
-                return rank, correction
-            rank += 1
+            work.begin("Fitting the model", 0.24 + 0.07 * rank)
+            correction = learner.fit(rank, self._tolerance)
+            miss = learner.miss(correction)
+        return rank, correction
 
     def _bits(self, rank: int) -> int:
         least = LEVELS[_LEAST_WITH_SPAN].bits if self._has_span else 0
@@ -71,9 +69,9 @@ class Growth:
         begin("Sampling more responses")
         self.learner.gather(LEVELS[self.rank].bits)
         begin("Fitting a larger model")
-        self.correction = self.learner.fit(LEVELS[self.rank], self._tolerance)
+        self.correction = self.learner.fit(self.rank, self._tolerance)
 
     def adjust(self) -> None:
         """Teach the correction the latest lessons."""
         assert self.correction is not None
-        self.correction = self.learner.adjust(self.correction, LEVELS[self.rank].steps // 2)
+        self.correction = self.learner.adjust(self.correction, self.rank)

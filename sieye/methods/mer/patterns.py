@@ -1,6 +1,7 @@
 """The bits and the jitter around one bit: the space that the search and the statistics move in."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,6 +40,11 @@ class Space:
         first = 1 if jitter_order is None else max(1, self.bit - jitter_order)
         self.moves = (np.arange(self.length) >= first).astype(float)
         """1 for each bit whose start carries jitter."""
+
+    def without_correction(self) -> "Space":
+        plain = copy(self)
+        plain.model = self.model.without_correction()
+        return plain
 
     def shifts(self, patterns: Patterns) -> Integers:
         """In ticks."""

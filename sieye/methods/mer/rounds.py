@@ -76,6 +76,8 @@ class Rounds:
                 check = latest if is_better else check
             if worst_case > 1:
                 boundary = self._prove(space, worst)
+        self._begin("Checking the contours in ngspice")
+        self._settle(check, 0.8 * self._room, is_last=True)
         return self._report(check, boundary)
 
     def _begin(self, stage: str) -> None:
@@ -92,14 +94,27 @@ class Rounds:
         check = Check(self._simulator, Forecast(self._simulator, space, worst), number)
         self._begin("Checking the contours in ngspice")
         check.begin(0.6 * self._room)
-        for _ in range(2):
-            excess = self._contour_excess(check)
-            # More replays can settle a doubt, and cost less than a new model. They cannot mend a bias.
-            if not 1 < excess.max() < 2.2 or self._contour_excess(check, check.biases).max() > 0.9:
-                break
-            check.extend(np.maximum(excess - 0.8, 0), 0.3 * self._room)
+        self._settle(check, min(0.3 * self._room, max(0.5 * self._growth.cost_of_growing(), 700)))
         self._learn([(trace, spot.place) for trace, spot in zip(check.traces, check.spots, strict=True)])
         return check
+
+    def _settle(self, check: Check, allowance: float, *, is_last: bool = False) -> None:
+        """Spend up to `allowance` bits on more replays, if those alone should meet the tolerance.
+
+        The last time, they go to all rungs that they can help, even if others are past help.
+        """
+        limit = self._simulator.needed_bits + allowance
+        for _ in range(3):
+            excess, biases = self._contour_excess(check), self._contour_excess(check, check.biases)
+            # How many times over the replays near each rung are needed; about a third of them lie there.
+            factors = ((excess - biases) / np.maximum(0.95 - biases, 1e-3)) ** 2
+            costs = (factors - 1) * (excess > 1) * len(check.spots) * check.cost_of_one / 3
+            left = limit - self._simulator.needed_bits
+            if is_last:
+                costs *= costs <= left
+            if not 0 < costs.max() <= left or left < 10 * check.cost_of_one:
+                return
+            check.extend(costs, np.clip(1.5 * costs.max(), 16 * check.cost_of_one, left))
 
     def _prove(self, space: Space, worst: WorstCase) -> Boundary:
         self._begin("Searching for the worst case")
@@ -140,7 +155,7 @@ class Rounds:
         if os.environ.get("DEBUG"):
             print("   N", len(forecast.statistics.patterns), np.round(100*np.hypot(*sampling[:2])/forecast.statistics.ends.gap,1))
         return Answer(
-            ber_map=forecast.ber_map(boundary.envelopes, boundary.peak),
+            ber_map=forecast.ber_map(boundary.envelopes, boundary.peak, check.corrections[:2]),
             errors=ErrorEstimate(
                 bers=np.append(RUNGS, 0.0),
                 height=height * swing,

@@ -7,10 +7,11 @@ import numpy as np
 
 from sieye.arrays import Floats, Integers
 from sieye.eye.ber_map import SAMPLES_PER_UI, TIMES
-from sieye.mer.model.link_model import LinkModel
+from sieye.mer.model.link_model import WINDOW_TICKS, LinkModel
 from sieye.methods.mer.closeup import Peak, between, is_sharp, places_around
+from sieye.methods.mer.descent import Descent
 from sieye.methods.mer.ends import SIDES, Ends, find_ends
-from sieye.methods.mer.patterns import Space
+from sieye.methods.mer.patterns import Patterns, Space
 from sieye.methods.mer.replays import Row, Trace, closing, from_rest, replay_alone, restore
 from sieye.methods.mer.worst import HIGHEST_ONE, LOWEST_ZERO, SIGNS, WorstCase
 from sieye.simulation.simulator import Simulator
@@ -67,8 +68,14 @@ def _propose(space: Space, worst: WorstCase, envelopes: Floats, rivals: bool) ->
     beside = [middle - 1, middle + 1] if is_sharp(gaps, middle) else []
     places = [middle, *beside, *others, *([ends.left[0], ends.right[0]] if ends.gap[0] > 0 else [])]
     patterns = worst.patterns(np.tile([0, 1], len(places)), np.repeat(places, 2))
+    places = list(np.repeat(places, 2))
+    if rivals and space.model.correction is not None:
+        # The correction's own noise can outweigh old bits, whose small effects the plain sum of edges knows.
+        plain = Descent(space.without_correction(), patterns[np.arange(2)], WINDOW_TICKS[[middle] * 2], SIGNS[:2])
+        plain.sweep(0.2, before=space.bit - 1)
+        patterns, places = Patterns.join([patterns, plain.patterns]), [*places, middle, middle]
     chosen: dict[bytes, tuple[int, Row]] = {}
-    for place, ones, shifts in zip(np.repeat(places, 2), patterns.ones, space.shifts(patterns), strict=True):
+    for place, ones, shifts in zip(places, patterns.ones, space.shifts(patterns), strict=True):
         shifts = np.where(np.diff(ones, prepend=ones[0]) != 0, shifts, 0)
         chosen.setdefault(ones.tobytes() + shifts.tobytes(), (place, from_rest(ones, shifts, space.bit)))
     return np.array([place for place, _ in chosen.values()]), [row for _, row in chosen.values()]
