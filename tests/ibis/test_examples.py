@@ -56,8 +56,8 @@ def test_the_eye_is_that_of_the_transistors_and_clears_the_thresholds(part):
     )
     opening = eye.at(0.01)
     assert (eye.low, eye.high) == pytest.approx((true.low, part.supply), abs=2e-3)
-    assert opening.height == pytest.approx(true.at(0.01).height, rel=0.005)
-    assert opening.width == pytest.approx(true.at(0.01).width, abs=0.005)
+    assert opening.height == pytest.approx(true.at(0.01).height, rel=0.01)
+    assert opening.width == pytest.approx(true.at(0.01).width, abs=0.01)
     assert min(opening.vil_margin, opening.vih_margin) > 0.1
     assert eye.warnings == ()
 

@@ -96,6 +96,8 @@ def test_numbers(word, value):
         ("-2 -0.15 NA NA", "O.2 -0.15 NA NA", '"O.2" is not a voltage'),
         ("[Voltage Range] 3.3V NA NA\n", "", r"no \[Voltage Range\]"),
         ("[Voltage Range] 3.3V", "[Voltage Range] 0", "supply .* at or under"),
+        ("[Voltage Range] 3.3V", "[Voltage Range] 3.3e30", r"cannot be 3.3e\+30 V"),
+        ("-2 -0.15 NA NA", "-2G -0.15 NA NA", "too large for a voltage"),
         ("[Pullup]", "[Pull Upp]", r"no \[Pullup\] table"),
         ("[GND Clamp]", "[Pulldown]", r"\[Pulldown\] is given twice"),
         ("R_fixture = 50\n", "", "needs V_fixture, and an R_fixture"),
@@ -131,8 +133,10 @@ def with_pullup(keys, amps, **options):
         (with_pullup([0, 6], [0, 1], head="[External Model]\n"), r"defined by an \[External Model\]"),
         (edited(ibis(edges=()), made.RAMP, ""), r"neither a usable \[Rising Waveform\] nor dV/dt_r"),
         (edited(ibis(edges=()), "1.05/0.6n", "1.05/0"), "a voltage over a time"),
+        (edited(ibis(edges=()), made.RAMP, made.RAMP.replace("n ", " ")), "Check the unit of its times"),
+        (edited(ibis(edges=()), "1.05/0.6n", "1.05/1e-300"), "too far apart in size"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_a_file_that_cannot_serve_says_why(text, cause):
     with pytest.raises(InputError, match=cause):

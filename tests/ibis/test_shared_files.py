@@ -4,9 +4,11 @@ import pytest
 
 from sieye import InputError, Study, estimate_eye
 from sieye.circuit.ibis.catalog import list_contents
+from sieye.circuit.ibis.driver import read_output
 from sieye.circuit.link import build_link
 from sieye.simulation.ibis_fixtures import check_fixtures
 from sieye.study.files import SourceFile
+from tests.ibis.made import levels
 
 # Its falling table into the supply holds spikes of 4 V and 1 ps, which no buffer can follow.
 NOISE = ("io_buf_t2b_7_1.ibs", "min", "Falling into 50 Ω to 3.3 V")
@@ -51,22 +53,23 @@ def test_the_table_of_noise_is_named(shared):
 
 
 @pytest.mark.parametrize(
-    ("name", "model", "bit_period", "rail", "level"),
+    ("name", "model", "bit_period", "rail"),
     [
-        # The levels into 50 Ω are those at which the files' own V-t tables rest.
-        ("hct1g08.ibs", "HCT1G08_OUTN_50", "20 ns", 0.0, None),
-        ("io_buf_t2b_7_1.ibs", "driver", "10 ns", 0.0, 1.530),
-        ("sample2.ibs", "O_SSTL2", "5 ns", 0.0, 1.106),
-        ("bird57ex.ibs", "BIRD57ex", "20 ns", 3.3, None),
-        ("sn74lvc2t45.ibs", "LVC2T45_IO_A_33", "10 ns", 0.0, None),
+        ("hct1g08.ibs", "HCT1G08_OUTN_50", "20 ns", 0.0),
+        ("io_buf_t2b_7_1.ibs", "driver", "10 ns", 0.0),
+        ("sample2.ibs", "O_SSTL2", "5 ns", 0.0),
+        ("bird57ex.ibs", "BIRD57ex", "20 ns", 3.3),
+        ("sn74lvc2t45.ibs", "LVC2T45_IO_A_33", "10 ns", 0.0),
     ],
 )
-def test_a_driver_gives_an_open_eye(shared, name, model, bit_period, rail, level):
+def test_a_driver_gives_an_open_eye(shared, name, model, bit_period, rail):
     study = study_of(shared, name, model, bit_period, {"resistance": 50, "voltage": rail})
     eye = estimate_eye(study, method="transient", bits=100)
     assert eye.at(0.1).height == pytest.approx(eye.high - eye.low, rel=0.03)
     assert eye.at(0.1).width > 0.85
-    assert level is None or eye.high == pytest.approx(level, rel=0.01)
+    table = read_output(study.files[0], model, "typ").used[0]
+    into_fixture = study.with_values({"load.resistance": table.fixture.resistance})
+    assert levels(into_fixture) == pytest.approx(tuple(table.volts[[0, -1]]), abs=0.02)
 
 
 def test_a_line_driver_with_a_ramp_alone(shared):

@@ -7,7 +7,7 @@ from sieye.arrays import Floats
 from sieye.circuit.ibis.curves import Curve, from_table, join_clamps, resistor, resting_voltage, total
 from sieye.circuit.ibis.document import Document, Group
 from sieye.circuit.ibis.keywords import KINDS
-from sieye.circuit.ibis.sections import Row, Section
+from sieye.circuit.ibis.sections import GREATEST_VOLTAGE, Row, Section
 from sieye.errors import InputError
 from sieye.study.parts import CORNERS
 
@@ -138,12 +138,12 @@ class _Tables:
     def reference(self, key: str) -> float:
         """The voltage from which a table's first column is measured."""
         if (section := self.model.one(f"{key}reference")) is not None:
-            return section.at_corner(self.corner)
+            return _voltage(section, self.corner)
         if key in ("pulldown", "gndclamp"):
             return 0.0
         for other in ("voltagerange", "pullupreference", "powerclampreference"):
             if (section := self.model.one(other)) is not None:
-                return section.at_corner(self.corner)
+                return _voltage(section, self.corner)
         raise self.model.head.error(f"{self.model.name} has no [Voltage Range].")
 
     def read(self, holder: Group, key: str) -> tuple[Floats, Floats] | None:
@@ -161,8 +161,14 @@ class _Tables:
         return self.reference(key) + (-volts if from_supply else volts), amps
 
 
+def _voltage(section: Section, corner: int) -> float:
+    if abs(value := section.at_corner(corner)) > GREATEST_VOLTAGE:
+        raise section.error(f"cannot be {value:g} V.")
+    return value
+
+
 def _positive(section: Section, corner: int) -> float:
-    if (value := section.at_corner(corner)) <= 0:
+    if (value := section.at_corner(corner)) < 1e-30:
         raise section.error("must be greater than zero.")
     return value
 

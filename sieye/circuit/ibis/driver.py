@@ -18,6 +18,7 @@ from sieye.study.files import SourceFile
 from sieye.study.parts import CORNERS
 
 STEPS_PER_EDGE = 10
+_EDGE_TIMES = (1e-14, 0.1)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -80,6 +81,16 @@ def read_output(file: SourceFile, name: str, corner: str) -> Output:
 
 
 def _solve(file: SourceFile, model: Group, corner: int) -> Output:
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            return _solve_weights(file, model, corner)
+    except FloatingPointError:
+        raise model.head.error(
+            f"{model.name} has values too far apart in size to solve its switching. Check their units."
+        ) from None
+
+
+def _solve_weights(file: SourceFile, model: Group, corner: int) -> Output:
     buffer = read_buffer(read_document(file), model, corner, driving=True)
     _check_pulls(buffer, model)
     tables = read_waveforms(model, corner)
@@ -92,6 +103,8 @@ def _solve(file: SourceFile, model: Group, corner: int) -> Output:
         rises, falls = _in_step(rises, falls)
     edges = [solve_edge(buffer, waveforms) for waveforms in (rises, falls)]
     edge_time = min(_edge_time(one.without_noise()) for one in (*rises, *falls))
+    if not _EDGE_TIMES[0] <= edge_time <= _EDGE_TIMES[1]:
+        raise model.head.error(f"{model.name} has an edge of {edge_time:.2g} s. Check the unit of its times.")
     blur = edge_time / STEPS_PER_EDGE
     # Against a weak pull-up, even a thousandth of an open drain that should be off shows.
     floor = 1.5e-3 if buffer.pullup and buffer.pulldown else 3e-4

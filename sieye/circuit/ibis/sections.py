@@ -14,6 +14,7 @@ from sieye.errors import InputError
 MAX_KEYWORDS = 500_000
 MAX_SECTION_LINES = 20_000
 MAX_SECTION_CHARACTERS = 2_000_000
+GREATEST_VOLTAGE = 1e4
 _LONGEST_NUMBER = 60
 
 _KEYWORD = re.compile(r"^([ \t\xa0]*)\[([^\[\]\n]{1,60})\]", re.MULTILINE)
@@ -49,7 +50,7 @@ class Row:
         if unit.upper() in ("MA", "MV", "MS") and unit[0] == "M":
             raise self.error(f'in "{word[:40]}" the M means mega. Write m for milli.')
         value = float(digits) * 10.0 ** _POWERS.get(unit[:1], 0)
-        if not math.isfinite(value):
+        if abs(value) > 1e100:
             raise self.error(f'"{word[:40]}" is too large a number.')
         return value
 
@@ -143,6 +144,8 @@ class Section:
         mega = "Meg" if re.search(r"\dmA", self.text) else "MA"
         numbers = [row.number(word.replace("MA", mega)) for row in rows for word in row.columns(0, keys=1)]
         cells = np.array(numbers).reshape(-1, 4)
+        if len(absurd := np.flatnonzero(np.abs(cells[:, 0]) > GREATEST_VOLTAGE)):
+            raise rows[absurd[0]].error(f"{cells[absurd[0], 0]:g} is too large for a voltage or a time.")
         for column in (corner, 0):
             known = np.isfinite(cells[:, 0] + cells[:, column + 1])
             if len(np.unique(cells[known, 0])) >= 2:
