@@ -31,13 +31,14 @@ def fault_in(text: str) -> tuple[str | None, bool]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=180, help="of processor time")
+    parser.add_argument("--seconds", type=float, default=180)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("files", nargs="*", type=Path, help="more netlists to start from")
     arguments = parser.parse_args()
     seeds = [*SEEDS, *(decode_text(path.read_bytes()) for path in arguments.files)]
     source, faults, tried, accepted = random.Random(arguments.seed), set(), 0, 0
-    while time.process_time() < arguments.seconds:
+    end = time.monotonic() + arguments.seconds
+    while time.monotonic() < end:
         text = mutated(source, seeds)
         fault, was_accepted = fault_in(text)
         tried, accepted = tried + 1, accepted + was_accepted

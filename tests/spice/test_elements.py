@@ -125,6 +125,19 @@ def test_the_mode_follows_from_the_models(cards, dialect):
     assert response(netlist) == pytest.approx(expected, abs=2e-3)
 
 
+def test_a_foundry_style_transistor_is_scaled_and_binned_by_its_finger():
+    bins = "".join(
+        f".model nb.{number} nmos level=54 version=4.8 lmin=.1u lmax=2u wmin={low} wmax={high} vth0={volts}\n"
+        for number, low, high, volts in ((1, "1u", "10u", 0.2), (2, "10u", "99u", 0.9))
+    )
+    wrapper = f".subckt nfet d g s b w=1 l=1 nf=1\nM1 d g s b nb w={{w}} l={{l}} nf={{nf}}\n{bins}.ends\n"
+    netlist = link(LOADED + "X1 out in 0 0 nfet w=40 l=0.5 nf=8", ".option scale=1u\n" + wrapper)
+    expected = plain_response(netlist, "hsa")
+    assert block_of(netlist).dialect == "hsa"
+    assert expected[-1] < 0.8
+    assert response(netlist) == pytest.approx(expected, abs=2e-3)
+
+
 def test_a_pspice_switch_does_not_turn_bsim3_into_bsim4():
     transistor = LOADED + "M1 out in 0 0 nm w=99u l=1u\n.model nm nmos version=3.3 vth0=0.3 tox=5n level=8\n"
     switch = "S1 in 0 in 0 sm\n.model sm vswitch ron=50 roff=1meg von=0.8 voff=0.2"
