@@ -167,4 +167,6 @@ wrap_chromium() {
 <cachedir prefix="xdg">fontconfig</cachedir></fontconfig>' >"$unpacked/fonts.conf"
     write_wrapper chromium '[ -f /etc/fonts/fonts.conf ] || export FONTCONFIG_FILE="$system/fonts.conf"
 exec "$system/usr/lib/chromium/chromium" "$@"'
+    # Playwright drives it through a Node.js of its own, which needs some of the same libraries.
+    write_wrapper playwright-node 'exec "$system"/../lib/python*/site-packages/playwright/driver/node "$@"'
 }
