@@ -1,7 +1,5 @@
 """Growing the model: more runs, longer reach and more units, only as far as unseen runs call for."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -82,8 +80,7 @@ class Learner:
             samples = np.arange(Record.sample(0), len(record.probe), 7)
             error = record.residual[samples]
             if correction is not None:
-                inputs = correction.inputs(record.signals, samples)
-                error = error - correction.scale * correction.network.predict(inputs)
+                error = error - correction.at(record.signals, samples)
             errors.append(error / (1 + record.steepness[samples]))
         return float(np.sqrt(np.mean(np.concatenate(errors) ** 2)))
 
@@ -97,12 +94,13 @@ class Learner:
         projection = choose_projection(np.concatenate(some), lags, level.inputs)
         scale = max(float(np.concatenate([record.residual for record in self.records]).std()), 1e-4)
         network = Network.untrained(projection.shape[1], *level.units)
-        correction = Correction(lags, projection, network, scale, _stride(self.records, tolerance))
-        return self._train(correction, level.steps, 0.025)
+        correction = Correction(lags, projection, network, scale, stride=1)
+        correction = self._train(correction, level.steps, 0.03)
+        return replace(correction, stride=_stride(correction, self.records[0], tolerance))
 
     def adjust(self, correction: Correction, rank: int) -> Correction:
         """The same correction, trained further with the lessons that have come since."""
-        return self._train(correction, 2 * LEVELS[rank].steps // 5, 0.008)
+        return self._train(correction, 2 * LEVELS[rank].steps // 5, 0.01)
 
     def _train(self, correction: Correction, steps: int, rate: float) -> Correction:
         total = sum(len(record.probe) for record in self.records)
@@ -128,15 +126,13 @@ class Learner:
         return replace(correction, network=network)
 
 
-def _stride(records: Sequence[Record], tolerance: float) -> int:
-    """The widest spacing from which the residual is restored to well within the tolerance."""
-    residual, steepness = (
-        np.concatenate([getattr(record, name) for record in records[:4]]) for name in ("residual", "steepness")
-    )
-    starts = np.arange(0, len(residual) - len(TIMES), 2 * SAMPLES_PER_UI + 1)
-    windows = starts[:, None] + np.arange(len(TIMES))
+def _stride(correction: Correction, record: Record, tolerance: float) -> int:
+    """The widest spacing that adds little to the correction's own miss, or to the tolerance."""
+    starts = np.arange(0, len(record.probe) - len(TIMES), 2 * SAMPLES_PER_UI + 1)[:40]
+    samples = starts[:, None] + np.arange(len(TIMES))
+    exact, weights = correction.at(record.signals, samples.ravel()).reshape(samples.shape), 1 + record.steepness[samples] / 10
+    allowed = max(0.06 * tolerance, 0.5 * float(np.std((exact - record.residual[samples]) / weights)))
     for stride in (4, 2):
-        error = residual[windows][:, ::stride] @ restoring_matrix(stride) - residual[windows]
-        if math.sqrt(np.mean((error / (1 + steepness[windows] / 10)) ** 2)) <= 0.1 * tolerance:
+        if np.std((exact[:, ::stride] @ restoring_matrix(stride) - exact) / weights) <= allowed:
             return stride
     return 1

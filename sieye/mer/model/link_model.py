@@ -32,6 +32,9 @@ class Correction:
     def inputs(self, signals: Floats, samples: Integers) -> Floats:
         return np.asarray(self.lags.read(signals, samples) @ self.projection[:-1] + self.projection[-1])
 
+    def at(self, signals: Floats, samples: Integers) -> Floats:
+        return self.scale * self.network.predict(self.inputs(signals, samples))
+
 
 class LinkModel:
     """Voltages are in swings above the low level.

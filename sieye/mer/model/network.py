@@ -1,4 +1,4 @@
-"""A small neural network: two tanh layers beside a linear path, trained from a fixed seed."""
+"""A small neural network: two saturating layers beside a linear path, trained from a fixed seed."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -33,15 +33,26 @@ class Network:
         return cls(layers[0], layers[1], 0.1 * layers[2])
 
     def finish(self, sums: Floats) -> Floats:
-        """What the tanh layers make of the first layer's sums, a row for each."""
-        hidden = np.tanh(sums)
+        """What the saturating layers make of the first layer's sums, a row for each."""
+        hidden = _saturate(sums)
         hidden[:, -1] = 1
-        outer = hidden @ self.second
-        return np.asarray(np.tanh(outer, out=outer) @ self.last[:, 0])
+        return np.asarray(_saturate(hidden @ self.second) @ self.last[:, 0])
 
     def predict(self, features: Floats) -> Floats:
         sums = features @ self.first
         return np.asarray(self.finish(sums) + sums[:, -1])
+
+
+def _saturate(sums: Floats) -> Floats:
+    """`x / √(1 + x²)`: the shape of tanh in a quarter of its time."""
+    roots = sums * sums
+    roots += 1
+    return np.asarray(np.divide(sums, np.sqrt(roots, out=roots), out=roots))
+
+
+def _slope(saturated: Floats) -> Floats:
+    rest = np.abs(1 - saturated * saturated)
+    return np.asarray(rest * np.sqrt(rest))
 
 
 def train(
@@ -66,12 +77,12 @@ def train(
             on_progress(step / steps)
         inputs = features.take(rows, axis=0)
         sums = inputs @ first
-        hidden = np.tanh(sums)
+        hidden = _saturate(sums)
         hidden[:, -1] = 1
-        outer = np.tanh(hidden @ second)
+        outer = _saturate(hidden @ second)
         miss = outer @ last + (sums[:, -1] - targets.take(rows))[:, None]
-        d_outer = (1 - outer * outer) * (miss * last.T)
-        d_sums = (d_outer @ second.T) * (1 - hidden * hidden)
+        d_outer = _slope(outer) * (miss * last.T)
+        d_sums = (d_outer @ second.T) * _slope(hidden)
         d_sums[:, -1:] = miss
         pace = rate * min((step + 1) / 30, 1) * (1 - step / steps)
         slopes = (inputs.T @ d_sums, hidden.T @ d_outer, outer.T @ miss)

@@ -8,9 +8,8 @@ from sieye.mer.survey import Survey
 from sieye.methods.mer.storing import key_for, load, store
 from sieye.simulation.simulator import Simulator
 
-_LINEAR_SHARE = 0.13
-"""The share of the tolerance that the plain sum of edges may miss by, RMS, and still need no correction."""
-_START_SHARE = 0.45
+_GOOD_ENOUGH = (0.13, 0.22, 0.45)
+"""The RMS miss, as a share of the tolerance, at which the first levels and the later ones are worth a check."""
 _BUDGET_SHARE = 0.6
 """The rest of the budget is kept for the checks."""
 _LEAST_WITH_SPAN = 2
@@ -40,9 +39,9 @@ class Growth:
         learner.gather(self._bits(0))
         miss, rank, correction = learner.miss(None), 0, None
         last = max(rank for rank, level in enumerate(LEVELS[:-1]) if rank <= 1 or level.bits <= self._room)
-        while miss > (_START_SHARE if rank else _LINEAR_SHARE) * self._tolerance and rank < last:
+        while miss > _GOOD_ENOUGH[min(rank, 2)] * self._tolerance and rank < last:
             # A level takes off about a third of the miss, and the first correction three quarters.
-            is_far = miss > (2 if rank else 8) * _START_SHARE * self._tolerance
+            is_far = miss > (1.0 if rank else 1.5) * self._tolerance
             rank = min(max(rank + 1 + is_far, _LEAST_WITH_SPAN * self._has_span), last)
             work.begin("Sampling the link's responses", 0.2 + 0.07 * rank)
             learner.gather(self._bits(rank))

@@ -61,6 +61,12 @@ class Population:
         """The depth at which this level's errors alone make up each BER: a row for each, a column a time."""
         return np.array([row.searchsorted(2 * bers) for row in self.chances]).T
 
+    def doubt(self, place: int, ber: float) -> float:
+        """The standard error of one contour's depth: half the range whose chances could be the BER's."""
+        deviations = np.sqrt(np.bincount(self.depths[place], self.weights**2, VOLTAGE_LEVELS + 1).cumsum())
+        first, last = (int(np.argmax(self.chances[place] + way * deviations >= 2 * ber)) for way in (1, -1))
+        return (last - first) / 2
+
     def beyond(self, places: Integers, depths: Integers) -> Floats:
         """For each point, the weight of each pattern that is in error there."""
         return np.where(self.depths[places] <= depths[:, None], self.weights.astype(np.float32), np.float32(0))

@@ -28,6 +28,8 @@ _MOST_ROUNDS = 8
 _LEAST_HEIGHT = 0.02
 _SAMPLING_ROOM = 0.35
 """The share of the tolerance that is kept for the sampling's error, in quadrature."""
+_UNSAMPLED = np.array([[7e-4], [7e-4], [1.2e-3], [1.2e-3]]) * np.linspace(0, 1, len(RUNGS))
+"""By side and rung: what differs from seed to seed beyond the standard error, through rare patterns not met."""
 _SLACK = 1.3
 """A later, larger model is preferred even if its check, which is a small sample, comes out this much worse."""
 
@@ -50,7 +52,7 @@ class Rounds:
         before = self._simulator.needed_bits
         space, worst = self._search()
         check, boundary = self._check(space, worst, 0), self._prove(space, worst)
-        cost, adjustments = self._simulator.needed_bits - before, 0
+        cost, adjustments, first_gap = self._simulator.needed_bits - before, 0, float(boundary.ends.gap[0])
         for number in range(1, _MOST_ROUNDS):
             contours, worst_case = self._contour_excess(check).max(), self._boundary_excess(boundary)
             if os.environ.get("DEBUG"):
@@ -78,7 +80,7 @@ class Rounds:
                 boundary = self._prove(space, worst)
         self._begin("Checking the contours in ngspice")
         self._settle(check, 0.8 * self._room, is_last=True)
-        return self._report(check, boundary)
+        return self._report(check, boundary, first_gap)
 
     def _begin(self, stage: str) -> None:
         """How many stages are to come is not known, so each takes a share of what is left."""
@@ -143,12 +145,14 @@ class Rounds:
         left = np.maximum(allowed**2 * (1 - reserve**2) - self._survey.step_error**2, (0.6 * allowed) ** 2)
         return np.asarray(np.array([errors[0] + np.minimum(gaps, 0), errors[1] * (gaps > 0.05)]) / np.sqrt(left))
 
-    def _report(self, check: Check, boundary: Boundary) -> Answer:
+    def _report(self, check: Check, boundary: Boundary, first_gap: float) -> Answer:
         forecast, swing = check.forecast, self._survey.swing
         self._simulator.work.begin("Sharpening the statistics", 1.0)
         forecast.sharpen()
-        sampling = CONFIDENCE * forecast.statistics.sampling_errors()
-        squares = np.column_stack([check.errors**2 + sampling[::2] ** 2 + sampling[1::2] ** 2, boundary.errors**2])
+        sampling = CONFIDENCE * np.hypot(forecast.statistics.sampling_errors(), _UNSAMPLED)
+        # A search that has not settled is likely to go on as it has.
+        drift = 0.5 * abs(first_gap - boundary.ends.gap[0]) * (self._boundary_excess(boundary) > 1)
+        squares = np.column_stack([check.errors**2 + sampling[::2] ** 2 + sampling[1::2] ** 2, (boundary.errors + [drift, 0]) ** 2])
         height, width = np.sqrt(squares + omitted(self._simulator.study, forecast.space)[:, None] ** 2)
         # A closed eye's figures are right unless the error could open it.
         height = np.maximum(height + np.minimum(np.append(forecast.statistics.ends.gap, boundary.ends.gap), 0), 0)

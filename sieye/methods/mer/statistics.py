@@ -115,9 +115,11 @@ class Statistics:
 
     def sampling_errors(self) -> Floats:
         """The standard error of each end of each contour, by side and rung."""
-        shares = []
-        for side in SIDES:
-            weights = self.in_error(side, np.arange(len(RUNGS)))
+        errors, step = self.spreads(), self.axis[1] - self.axis[0]
+        for row, population in enumerate(reversed(self.populations)):
+            errors[row] = [step * population.doubt(*spot) for spot in zip(self.ends.middle, RUNGS, strict=True)]
+        for row in (2, 3):
+            weights = self.in_error(SIDES[row], np.arange(len(RUNGS)))
             totals = weights.sum(axis=1, keepdims=True)
-            shares.append(np.linalg.norm(weights / np.where(totals > 0, totals, 1), axis=1))
-        return np.asarray(np.array(shares) * self.spreads())
+            errors[row] *= np.linalg.norm(weights / np.where(totals > 0, totals, 1), axis=1)
+        return errors
