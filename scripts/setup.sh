@@ -55,7 +55,7 @@ find_python() {
     return 1
 }
 
-# Gets the program $1 (ngspice or chromium), from the package of the same name.
+# Gets $1 (ngspice, chromium or libatomic1), from the package of that name.
 need_program() {
     find_program "$1" && return
     say "$1 is missing."
@@ -75,6 +75,10 @@ need_program() {
 }
 
 find_program() {
+    if [ "$1" = libatomic1 ]; then
+        wrap_libatomic1
+        set -- playwright-node
+    fi
     "$1" --version >/dev/null 2>&1 && return
     [ "$1" = chromium ] || return 1
     for other in chromium-browser google-chrome "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"; do
@@ -95,6 +99,7 @@ package_manager() {
 
 install_command() {
     case $(package_manager):$1 in
+        dnf:libatomic1) echo "dnf install -y libatomic" ;;
         dnf:*) echo "dnf install -y $1" ;;
         pacman:*) echo "pacman -S --needed --noconfirm $1" ;;
         zypper:*) echo "zypper --non-interactive install $1" ;;
@@ -167,6 +172,10 @@ wrap_chromium() {
 <cachedir prefix="xdg">fontconfig</cachedir></fontconfig>' >"$unpacked/fonts.conf"
     write_wrapper chromium '[ -f /etc/fonts/fonts.conf ] || export FONTCONFIG_FILE="$system/fonts.conf"
 exec "$system/usr/lib/chromium/chromium" "$@"'
-    # Playwright drives it through a Node.js of its own, which needs some of the same libraries.
-    write_wrapper playwright-node 'exec "$system"/../lib/python*/site-packages/playwright/driver/node "$@"'
+}
+
+# Playwright drives Chromium through a Node.js of its own, which needs this library.
+wrap_libatomic1() {
+    write_wrapper playwright-node 'exec "${0%/*}"/../lib/python*/site-packages/playwright/driver/node "$@"'
+    export PLAYWRIGHT_NODEJS_PATH="$venv/bin/playwright-node"
 }
