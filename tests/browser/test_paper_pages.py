@@ -38,7 +38,7 @@ def test_the_orders_follow_the_threshold(server, visit, study):
     enter(page, "Threshold (% of swing)", "10")
     expect(bit_order).to_have_text("1")
     page.wait_for_url("**view.threshold_percent=10*")
-    page.get_by_role("slider").press("Home")
+    page.get_by_role("slider", name="Difference curves").press("Home")
     expect(page.get_by_text("All 2 patterns")).to_be_visible()
     assert download(page, "Report (HTML)").count("<img") == 4
 
@@ -46,11 +46,11 @@ def test_the_orders_follow_the_threshold(server, visit, study):
 def test_a_typed_pattern_is_restored(server, visit, study):
     expected = analyse_sampling(study, patterns=["0011010"])
     page = visit(server.link(study, "sampling", variable="0", pattern="010"))
-    expect(page.get_by_role("cell", name="RJ of edge −1")).to_be_visible()
+    expect(page.locator("table").first).to_contain_text("RJ of edge −1")
     enter(page, "Bit pattern", "0012")
     expect(page.get_by_text("must be text of 2 to 64 bits")).to_be_visible()
     enter(page, "Bit pattern", "001 1010")
-    row = page.get_by_role("row").filter(has_text="0011010").filter(has_text="random")
+    row = page.locator("tr").filter(has_text="0011010").filter(has_text="random")
     expect(row).to_contain_text(f"{expected.restorations[1].rms_error / expected.swing:.2%}")
     expect(page.get_by_test_id("stVegaLiteChart")).to_have_count(9)
     assert download(page, "Report (HTML)").count("<img") == 9
