@@ -119,6 +119,6 @@ def _faults_at_dc(frequencies: Floats, s: Complexes, strongest: float) -> list[s
     if is_turned or abs(dc_value(frequencies, s)[1, 0]) < max(0.2 * strongest, 1e-3):
         return [
             "It passes next to nothing at low frequencies, so a run of equal bits would not arrive. It looks "
-            "like an open circuit, crosstalk, or a high-pass or band-pass filter."
+            "like an open, a short, crosstalk, or a high-pass or band-pass filter."
         ]
     return []

@@ -28,7 +28,7 @@ def filter_responses(poles: Complexes, frequencies: Floats) -> Complexes:
     s = 2j * np.pi * frequencies[:, None]
     size = np.abs(poles)
     second_order = size * np.where(poles.imag > 0, size, s) / (s**2 - 2 * poles.real * s + size**2)
-    return np.where(poles.imag == 0, size / (s + size), second_order)
+    return np.asarray(np.where(poles.imag == 0, size / (s + size), second_order))
 
 
 def _warped(frequencies: Floats, step: float) -> Floats:
