@@ -3,7 +3,9 @@
 import numpy as np
 
 from sieye.circuit.block import INPUT_NODE, PROBE_NODE
+from sieye.eye.ber_map import SAMPLES_PER_UI
 from sieye.eye.evidence import Replay
+from sieye.eye.opening import widest_chord
 from sieye.eye.rates import at_ber
 from sieye.eye.result import Eye, readout
 from sieye.simulation.deck import write_circuit
@@ -13,20 +15,20 @@ from sieye.version import __version__
 
 def witness_time(eye: Eye, replay: Replay) -> float:
     """When, in s from the start of its run, the pattern touches the contour."""
-    return (replay.bit + replay.time) * eye.study.signal.bit_period + eye.delay
+    return (replay.bit + _touching_time(eye, replay)) * eye.study.signal.bit_period + eye.delay
 
 
 def witness_deck(eye: Eye, replay: Replay) -> str:
     """A deck that needs no other file. It prints the probe at the witness's time, and can plot it."""
     details, moment = readout(eye), witness_time(eye, replay)
-    settings = details.settings
+    settings, touching = details.settings, _touching_time(eye, replay)
     flags = f"-D ngbehavior={settings.dialect} " if settings.dialect else ""
-    expected = np.interp(replay.time, details.ber_map.times, replay.simulated)
+    expected = np.interp(touching, details.ber_map.times, replay.simulated)
     heading = [
         f"* sieye {__version__}: the pattern that bounds the {replay.side} of the eye {at_ber(replay.ber)}",
         f"* Run it with: ngspice {flags}-b FILE. Leave out -b to see the waveforms.",
         f"* Input bits: {''.join(map(str, replay.stream.bits.astype(int)))}",
-        f"* Bit {replay.bit}, counted from 0, touches the boundary at {moment:.9g} s ({replay.time:.4f} UI).",
+        f"* Bit {replay.bit}, counted from 0, touches the boundary at {moment:.9g} s ({touching:.4f} UI).",
         f"* There ngspice {details.ngspice_version} gave {expected:.6g} V at the probe.",
     ]
     ending = [
@@ -55,3 +57,15 @@ def witness_pwl(eye: Eye, replay: Replay) -> str:
     if end > times[-1] * (1 + 1e-9):
         times, volts = np.append(times, end), np.append(volts, volts[-1])
     return "".join(f"{time:.12g} {volt:.9g}\n" for time, volt in zip(times, volts, strict=True))
+
+
+def _touching_time(eye: Eye, replay: Replay) -> float:
+    """In UI. On a flank, a part of a time step is many volts, so it is the crossing of the width's level."""
+    ber_map = readout(eye).answer.ber_map
+    if replay.side in ("top", "bottom") or (across := widest_chord(ber_map, replay.ber)).length == 0:
+        return replay.time
+    above = replay.simulated - across.at
+    before = np.flatnonzero(np.diff(above > 0))
+    crossings = ber_map.times[before] + above[before] / (above[before] - above[before + 1]) / SAMPLES_PER_UI
+    near = crossings[np.abs(crossings - replay.time) <= 2 / SAMPLES_PER_UI]
+    return float(min(near, key=lambda time: abs(time - replay.time), default=replay.time))

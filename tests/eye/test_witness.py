@@ -30,6 +30,8 @@ def test_the_decks_reach_the_worst_case(eye, tmp_path):
     assert reached["top"] - reached["bottom"] == pytest.approx(eye.at(0).height, abs=close)
     for side in ("left", "right"):
         assert reached[side] == pytest.approx(reading.width_chord(0).at, abs=close)
+    times = {each.side: witness_time(eye, each) / 20e-9 - each.bit for each in reading.answer.witnesses}
+    assert times["right"] - times["left"] == pytest.approx(eye.at(0).width, abs=0.005)
 
 
 def test_the_pwl_file_drives_another_copy_of_the_link(eye, shared, tmp_path):
