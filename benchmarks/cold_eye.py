@@ -2,8 +2,8 @@
 
     python benchmarks/cold_eye.py [--repeats N] [--set KEY=VALUE]...
 
-Times are given as the length of the transient run (step T/200, 500 bits a run, on all cores) that takes as long.
-It exits with 1 if a limit is missed. Run it on an idle machine.
+Times are also given as the length of the transient run (step T/200, 500 bits a run, on all cores) that takes
+as long. It exits with 1 if a limit is missed. Run it on an idle machine.
 """
 
 import argparse
@@ -16,8 +16,10 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from importlib import import_module
 from itertools import pairwise
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -48,7 +50,13 @@ def transient_seconds_a_bit(study: sieye.Study) -> float:
 
         def run(number: int) -> None:
             command = ["ngspice", "-b", "-r", f"{number}.raw", f"{number}.cir"]
-            subprocess.run(command, cwd=folder, env=os.environ | {"OMP_NUM_THREADS": "1"}, capture_output=True, check=True)
+            subprocess.run(
+                command,
+                cwd=folder,
+                env=os.environ | {"OMP_NUM_THREADS": "1"},
+                capture_output=True,
+                check=True,
+            )
 
         started = time.perf_counter()
         with ThreadPoolExecutor(local_workers()) as pool:
@@ -62,7 +70,9 @@ def cold_command(settings: list[str]) -> tuple[float, int, float]:
     command += [part for setting in settings for part in ("--set", setting)]
     with tempfile.TemporaryDirectory() as cache:
         started, environment = time.perf_counter(), os.environ | {"SIEYE_CACHE_DIR": cache}
-        with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        with subprocess.Popen(
+            command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        ) as process:
             assert process.stdout is not None
             result = json.load(process.stdout)
             usage = os.wait4(process.pid, 0)[2]
@@ -70,12 +80,18 @@ def cold_command(settings: list[str]) -> tuple[float, int, float]:
         return time.perf_counter() - started, result["simulated_bits"], megabytes
 
 
-def split(study: sieye.Study, whole: float) -> Counter[str]:
-    """The seconds of each part, from a second cold eye in this process. Start-up is what the command adds."""
+def study_with(settings: list[str]) -> sieye.Study:
+    return sieye.load_study("paper").with_values(dict(setting.split("=") for setting in settings))
+
+
+def split(settings: list[str], whole: float) -> Counter[str]:
+    """The seconds of each part, from a second cold eye. Start-up is what the whole command adds."""
+    study, estimate_eye = study_with(settings), sieye.estimate_eye
+    import_module("sieye.methods.mer")
     marks, parts = [(time.perf_counter(), "Finding")], Counter[str]()
     with tempfile.TemporaryDirectory() as cache:
         os.environ["SIEYE_CACHE_DIR"] = cache
-        sieye.estimate_eye(study, on_progress=lambda step: marks.append((time.perf_counter(), step.stage)))
+        estimate_eye(study, on_progress=lambda step: marks.append((time.perf_counter(), step.stage)))
         marks.append((time.perf_counter(), ""))
     for (start, stage), (end, _) in pairwise(marks):
         parts[PARTS.get(stage.split()[0], "statistics")] += end - start
@@ -94,18 +110,26 @@ def main() -> int:
     figures: dict[str, list[float]] = {name: [] for name in LIMITS}
     for load in LOADS:
         settings = [f"load.resistance={load}", *options.set]
-        study = sieye.load_study("paper").with_values(dict(setting.split("=") for setting in settings))
+        study = study_with(settings)
         pairs = [(transient_seconds_a_bit(study), *cold_command(settings)) for _ in range(options.repeats)]
         a_bit, seconds, bits, megabytes = map(statistics.median, zip(*pairs, strict=True))
         for name, value in zip(LIMITS, (bits, seconds / a_bit, megabytes), strict=True):
             figures[name].append(value)
-        parts = split(study, seconds)
+        # In a process of its own, since a child's peak memory counts from its parent's.
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            parts = pool.submit(split, settings, seconds).result()
         shares = (f"{parts[name] / parts.total():>10.0%}" for name in names)
-        print(f"{load:>5}{bits:>7.0f}{seconds:>9.2f}{seconds / a_bit:>9.0f}{megabytes:>5.0f}", *shares, flush=True)
+        print(
+            f"{load:>5}{bits:>7.0f}{seconds:>9.2f}{seconds / a_bit:>9.0f}{megabytes:>5.0f}",
+            *shares,
+            flush=True,
+        )
     is_met = True
     for name, limits in LIMITS.items():
         median, most = statistics.median(figures[name]), max(figures[name])
-        print(f"{name}: median {median:,.0f} (limit {limits[0]:,}), maximum {most:,.0f} (limit {limits[1]:,})")
+        print(
+            f"{name}: median {median:,.0f} (limit {limits[0]:,}), maximum {most:,.0f} (limit {limits[1]:,})"
+        )
         is_met = is_met and median <= limits[0] and most <= limits[1]
     return 0 if is_met else 1
 

@@ -28,7 +28,7 @@ class Replay:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ErrorEstimate:
-    """How far height (V) and width (UI) may be off, on a falling ladder of BERs that ends in the worst case."""
+    """How far height (V) and width (UI) may be off, at falling BERs and last in the worst case."""
 
     bers: Floats
     height: Floats

@@ -45,13 +45,17 @@ def vertical_runs(ber_map: BerMap, ber: float) -> tuple[Floats, Floats]:
     if ber == 0:
         return ber_map.highest_zero, np.maximum(ber_map.lowest_one, ber_map.highest_zero)
     volts = ber_map.volts
-    return _longest_runs(
+    bottoms, tops = _longest_runs(
         ber_map.ber <= ber,
         ber_map.ber,
         lambda row, column: _clearance(ber_map, row, volts[column]),
         ber,
         volts,
     )
+    # Where all traces lie at one level, the grid would put the contour a little beyond it.
+    is_open = tops > bottoms
+    bottoms = np.where(is_open, np.maximum(bottoms, ber_map.lowest_zero), bottoms)
+    return bottoms, np.where(is_open, np.maximum(np.minimum(tops, ber_map.highest_one), bottoms), tops)
 
 
 def horizontal_runs(ber_map: BerMap, ber: float, volts: Floats) -> tuple[Floats, Floats]:
@@ -101,9 +105,9 @@ def _longest_runs(
     rows, first, last = rows[::2], changes[::2], changes[1::2] - 1
 
     def boundary(inner: Integers, direction: int) -> Floats:
-        outer = np.clip(inner + direction, 0, len(axis) - 1)
+        outer, beyond = (np.clip(inner + steps * direction, 0, len(axis) - 1) for steps in (1, 2))
         share = _share_inside(
-            rates[rows, inner], rates[rows, outer], clearance(rows, inner), clearance(rows, outer), ber
+            rates[rows, [inner, outer, beyond]], clearance(rows, inner), clearance(rows, outer), ber
         )
         return np.asarray(axis[inner] + share * (axis[outer] - axis[inner]))
 
@@ -115,16 +119,19 @@ def _longest_runs(
     return starts, ends
 
 
-def _share_inside(
-    inner: Floats, outer: Floats, inner_clear: Floats, outer_clear: Floats, ber: float
-) -> Floats:
-    """How much of the step from the last sample inside to the first outside still meets the BER."""
+def _share_inside(rates: Floats, inner_clear: Floats, outer_clear: Floats, ber: float) -> Floats:
+    """How much of the step from the last sample inside to the first outside still meets the BER.
+
+    `rates` has a row for each of these two, and one for the next sample outside.
+    """
     with np.errstate(divide="ignore", invalid="ignore"):
         crosses = (inner_clear > 0) & (outer_clear <= 0)
         clear = np.where(crosses, inner_clear / (inner_clear - outer_clear), 0.0)
         if ber == 0:
             return clear
-        # A tail falls evenly in log BER. One that ends within the step does so at the worst-case boundary.
-        in_tail = (np.log(ber) - np.log(inner)) / (np.log(outer) - np.log(inner))
-        at_end = np.where(crosses, clear + (1 - clear) * ber / outer, np.where(outer_clear > 0, 1.0, 0.5))
-        return np.asarray(np.clip(np.nan_to_num(np.where(inner > 0, in_tail, at_end)), 0, 1))
+        # A tail falls evenly in log BER. One that ends within the step goes on as it came until then.
+        inner, outer, beyond = np.log(rates.astype(float))
+        in_tail = (np.log(ber) - inner) / (outer - inner)
+        carried_on = np.where(beyond > outer, 1 - (outer - np.log(ber)) / (beyond - outer), 0.0)
+        at_end = np.maximum(np.where(crosses, clear + (1 - clear) * ber / rates[1], 0.5), carried_on)
+        return np.asarray(np.clip(np.nan_to_num(np.where(rates[0] > 0, in_tail, at_end)), 0, 1))

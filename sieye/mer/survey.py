@@ -207,7 +207,7 @@ def _delay(up: Floats, down: Floats) -> float:
 def _choose_step(
     simulator: Simulator, steps: int, up: Floats, down: Floats, delay: float
 ) -> tuple[int, float]:
-    """Halve the step until that no longer matters to a busy pattern. Returns the steps a bit and their error."""
+    """Halve the step until a busy pattern no longer changes. Returns the steps a bit and their error."""
     bits = np.array([*_BUSY_BITS, *[0] * (math.ceil(delay) + 2)])
     stream = Stream(bits, 0.1 * np.sin(np.arange(len(bits)) * 2.4))
     estimate, swing = simulator.study.estimate, abs(up[0] - down[0])

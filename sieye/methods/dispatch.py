@@ -37,7 +37,8 @@ def estimate_eye(
     """The eye of a study's link. The same study, method and `bits` always give the same figures.
 
     `bits` is the length of a `transient` run; for the other methods it replaces `estimate.budget`. `jobs`
-    limits the ngspice processes, and `scheduler` sends them to a Dask cluster. Setting `stop` raises Cancelled.
+    limits the ngspice processes, and `scheduler` sends them to a Dask cluster. Setting `stop` raises
+    Cancelled.
     """
     work = Work(jobs=jobs, scheduler=scheduler, on_progress=on_progress, stop=stop or threading.Event())
     return run_method(study, method, work, bits)

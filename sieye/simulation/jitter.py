@@ -11,7 +11,7 @@ from sieye.study.study import Study
 
 @dataclass(frozen=True)
 class EdgeJitter:
-    """Edge `i` moves by `amplitude·sin(phase + i·turn) + sigma·z_i ± dcd/2`, with `z_i` cut off at `±limit`."""
+    """Edge `i` moves by `amplitude·sin(phase + i·turn) + sigma·z_i ± dcd/2`, with `|z_i| ≤ limit`."""
 
     amplitude: float
     turn: float

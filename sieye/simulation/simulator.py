@@ -15,7 +15,7 @@ from sieye.study.study import Study
 
 
 class Simulator:
-    """Gives the probe's voltage for streams of bits. Sample `k` of a response is at `k / samples_per_bit` UI."""
+    """Gives the probe's voltage for streams of bits. Sample `k` is at `k / samples_per_bit` UI."""
 
     def __init__(self, study: Study, work: Work) -> None:
         self.study = study
@@ -61,5 +61,7 @@ class Simulator:
 
     def keep_working_settings(self) -> None:
         """Skip, from now on, the settings that came before those which have been needed so far."""
-        first = max(self._attempts.index(settings) for settings in self.used_settings if settings in self._attempts)
+        first = max(
+            self._attempts.index(settings) for settings in self.used_settings if settings in self._attempts
+        )
         self._attempts = self._attempts[first:]

@@ -81,7 +81,9 @@ def _echo_lags(survey: Survey) -> Integers:
     before = np.concatenate([np.full(32, np.inf), activity[:-32]])
     arrivals = np.convolve((activity > 1.5 * before) & (activity > 0.004), np.ones(25), mode="same") > 0
     late = np.flatnonzero(arrivals & (ages[:-1] >= 2))
-    return np.asarray(late[np.argsort(-activity[late], kind="stable")[:_MOST_LATE_LAGS]] * (SAMPLES_PER_UI // 16))
+    return np.asarray(
+        late[np.argsort(-activity[late], kind="stable")[:_MOST_LATE_LAGS]] * (SAMPLES_PER_UI // 16)
+    )
 
 
 def choose_projection(lagged: Floats, lags: Lags, most: int) -> Floats:

@@ -90,7 +90,9 @@ class Learner:
         lines = self._simulator.link.delay / self._simulator.study.signal.bit_period
         # A gate hides the ringing before it from the isolated edges, so the reach grows with the level.
         lags = choose_lags(survey, min(3 + rank * (1.5 + max(1.5 * lines, min(survey.delay, 2))), 64))
-        some = [lags.read(r.signals, np.arange(Record.sample(1), len(r.probe), 37)) for r in self.records[:24]]
+        some = [
+            lags.read(r.signals, np.arange(Record.sample(1), len(r.probe), 37)) for r in self.records[:24]
+        ]
         projection = choose_projection(np.concatenate(some), lags, level.inputs)
         scale = max(float(np.concatenate([record.residual for record in self.records]).std()), 1e-4)
         network = Network.untrained(projection.shape[1], *level.units)
@@ -117,12 +119,16 @@ class Learner:
         for lesson in self.lessons:
             samples = np.minimum(lesson.critical[:, None] + _AROUND, len(lesson.record.probe) - 1).ravel()
             parts.append((lesson.record, samples, np.full(len(samples), attention)))
-        targets = np.concatenate([record.residual[samples] for record, samples, _ in parts]) / correction.scale
+        targets = (
+            np.concatenate([record.residual[samples] for record, samples, _ in parts]) / correction.scale
+        )
         inputs, start = np.empty((len(targets), correction.projection.shape[1]), np.float32), 0
         for record, samples, _ in parts:
             inputs[start : (start := start + len(samples))] = correction.inputs(record.signals, samples)
         chances, advance = np.concatenate([chances for *_, chances in parts]), self._simulator.work.advance
-        network = train(correction.network, inputs, targets, chances, steps=steps, rate=rate, on_progress=advance)
+        network = train(
+            correction.network, inputs, targets, chances, steps=steps, rate=rate, on_progress=advance
+        )
         return replace(correction, network=network)
 
 
@@ -130,7 +136,10 @@ def _stride(correction: Correction, record: Record, tolerance: float) -> int:
     """The widest spacing that adds little to the correction's own miss, or to the tolerance."""
     starts = np.arange(0, len(record.probe) - len(TIMES), 2 * SAMPLES_PER_UI + 1)[:40]
     samples = starts[:, None] + np.arange(len(TIMES))
-    exact, weights = correction.at(record.signals, samples.ravel()).reshape(samples.shape), 1 + record.steepness[samples] / 10
+    exact, weights = (
+        correction.at(record.signals, samples.ravel()).reshape(samples.shape),
+        1 + record.steepness[samples] / 10,
+    )
     allowed = max(0.06 * tolerance, 0.5 * float(np.std((exact - record.residual[samples]) / weights)))
     for stride in (4, 2):
         if np.std((exact[:, ::stride] @ restoring_matrix(stride) - exact) / weights) <= allowed:

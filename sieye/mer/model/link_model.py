@@ -20,7 +20,7 @@ WINDOW_TICKS = np.round(TIMES * TICKS).astype(np.intp)
 
 @dataclass(frozen=True, eq=False)
 class Correction:
-    """What the link does beyond adding up its isolated edges: `scale` times the network's output, in swings."""
+    """What the link does beyond adding up its edges: `scale` times the network's output, in swings."""
 
     lags: Lags
     projection: Floats
@@ -54,7 +54,9 @@ class LinkModel:
         self._starts = (np.arange(1, self.length) - self.history) * TICKS
         first = self.history - self.length - 1
         last = max(self.history, survey.memory + reach) + 3
-        probe = edge_signals(survey, np.arange(first * TICKS, last * TICKS) / TICKS)[:, :, :1].astype(np.float32)
+        probe = edge_signals(survey, np.arange(first * TICKS, last * TICKS) / TICKS)[:, :, :1].astype(
+            np.float32
+        )
         self._linear = self._table = EdgeTable(probe, first * TICKS)
         self._rest: Floats = np.zeros(1, np.float32)
         if correction is not None:
@@ -77,7 +79,7 @@ class LinkModel:
         self._table, self._rest = EdgeTable(table, first * TICKS), weights[-1]
 
     def edge_rows(self, directions: Integers, shifts: Integers, times: Integers) -> Floats:
-        """What the start of each bit but the first adds to the sums, at one time (in ticks) for each pattern."""
+        """What the start of each bit but the first adds to the sums, at each pattern's time in ticks."""
         return self._table.rows(directions, times[:, None] - self._starts - shifts)
 
     def edge_row(self, bit: int, directions: Integers, shifts: Integers, times: Integers) -> Floats:

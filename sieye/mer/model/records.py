@@ -52,7 +52,9 @@ def run_length(simulator: Simulator, survey: Survey) -> int:
     return max(bits, 12, math.ceil(3 * survey.delay))
 
 
-def simulate(simulator: Simulator, survey: Survey, patterns: Sequence[tuple[Integers, Integers]]) -> list[Record]:
+def simulate(
+    simulator: Simulator, survey: Survey, patterns: Sequence[tuple[Integers, Integers]]
+) -> list[Record]:
     """Run rows of bits and shifts (in ticks), each until the window of its last bit but one has passed."""
     tail = max(0, math.ceil(survey.delay - 0.5))
     padded = [(np.pad(ones, (0, tail), mode="edge"), np.pad(shifts, (0, tail))) for ones, shifts in patterns]
@@ -73,11 +75,13 @@ def simulate(simulator: Simulator, survey: Survey, patterns: Sequence[tuple[Inte
 def _add_edges(ones: Integers, shifts: Integers, table: Floats, before: int) -> Floats:
     signals = np.zeros((Record.sample(len(ones) + 2), 2), np.float32)
     settled = np.zeros(len(signals) + 1, np.float32)
-    for bit in np.flatnonzero(np.diff(ones)) + 1:
+    for bit in (np.flatnonzero(np.diff(ones)) + 1).tolist():
         direction = int(ones[bit]) - int(ones[bit - 1])
         first_tick = (bit + _LEAD_IN - before) * TICKS + int(shifts[bit])
         start = max(-(-first_tick // SAMPLE_TICKS), 0)
-        added = table[direction + 1, start * SAMPLE_TICKS - first_tick :: SAMPLE_TICKS][: len(signals) - start]
+        added = table[direction + 1, start * SAMPLE_TICKS - first_tick :: SAMPLE_TICKS][
+            : len(signals) - start
+        ]
         signals[start : start + len(added)] += added
         settled[start + len(added)] += direction
     return np.asarray(signals + (np.cumsum(settled[:-1]) + np.float32(ones[0]))[:, None])

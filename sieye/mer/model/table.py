@@ -31,7 +31,7 @@ class EdgeTable:
         """One row for each edge."""
         length = self.values.shape[1]
         index = (directions.astype(np.intp) + 1) * length + (ages - self.first_age)
-        return np.take(self.values.reshape(3 * length, -1), index, axis=0)
+        return np.asarray(np.take(self.values.reshape(3 * length, -1), index, axis=0))
 
     def sum_over_time(self, directions: Integers, ages: Integers, stride: int, count: int) -> Floats:
         """For each pattern, the sum over its edges at `count` times, `stride` ticks apart, from `ages` on."""

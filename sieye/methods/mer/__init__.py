@@ -29,7 +29,7 @@ def answer(simulator: Simulator, survey: Survey, bits: int | None) -> Answer:
 def preview(study: Study, work: Work) -> Eye:
     """A rough eye that nothing has checked, to show while the real one is made; or that, if it is stored.
 
-    It simulates nothing once the link has been estimated with any jitter within the same `estimate.jitter_span`.
+    It simulates nothing once the link has been estimated with any jitter within the same span.
     """
     started, bits_before = time.perf_counter(), work.simulated_bits
     simulator = Simulator(study, work)
@@ -43,7 +43,9 @@ def preview(study: Study, work: Work) -> Eye:
             worst = WorstCase(space, work.raise_if_stopped, starts=1)
             forecast = Forecast(simulator, space, worst, rough=True)
         result = Answer(ber_map=forecast.ber_map(worst.envelopes, None, None), bit_order=space.bit)
-    return make_eye(simulator, survey, "mer", result, work.simulated_bits - bits_before, time.perf_counter() - started)
+    return make_eye(
+        simulator, survey, "mer", result, work.simulated_bits - bits_before, time.perf_counter() - started
+    )
 
 
 def _key(simulator: Simulator, survey: Survey, study: Study) -> str:

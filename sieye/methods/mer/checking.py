@@ -58,7 +58,10 @@ class Check:
     def begin(self, room: float) -> None:
         """Check all rungs, with fewer replays if `room`, in bits, is short."""
         share = min(room / sum(map(len, _USUAL.values())) / self.cost_of_one, 1)
-        picks = {side: np.linspace(0, len(usual) - 1, max(2, round(share * len(usual)))) for side, usual in _USUAL.items()}
+        picks = {
+            side: np.linspace(0, len(usual) - 1, max(2, round(share * len(usual))))
+            for side, usual in _USUAL.items()
+        }
         self._replay({side: np.array(_USUAL[side])[picks[side].round().astype(int)] for side in SIDES})
 
     def extend(self, needs: Floats, bits: float) -> None:

@@ -28,15 +28,19 @@ def is_sharp(gaps: Floats, middle: int) -> bool:
     return 2 < middle < len(TIMES) - 3 and gaps[middle] - gaps[[middle - 2, middle + 2]].max() > _SHARP
 
 
-def places_around(middles: Integers | list[int]) -> Floats:
+def places_around(middles: list[int]) -> Floats:
     """Fractional indices of the map's times, up to the neighbours of each of `middles`."""
-    return np.unique(np.array(middles, int)[:, None] * _PARTS + np.arange(1 - _PARTS, _PARTS)) / _PARTS
+    parts = np.array(middles, int)[:, None] * _PARTS + np.arange(1 - _PARTS, _PARTS)
+    return np.asarray(np.unique(parts) / _PARTS)
 
 
 def between(traces: Floats | Integers, place: float) -> Floats:
     """Cubic interpolation along the first axis."""
     start = min(max(int(place) - 1, 0), len(traces) - 4)
-    factors = [np.prod([(place - start - other) / (knot - other) for other in range(4) if other != knot]) for knot in range(4)]
+    factors = [
+        np.prod([(place - start - other) / (knot - other) for other in range(4) if other != knot])
+        for knot in range(4)
+    ]
     return np.asarray(np.array(factors) @ traces[start : start + 4])
 
 

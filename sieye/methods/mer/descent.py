@@ -20,9 +20,11 @@ class Descent:
         self._values = self._signs * space.model.voltage(self._sums)
 
     def sweep(self, step: float, before: int | None = None) -> None:
-        """Try every move once, or those `before` a bit. `step` sizes the small ones, as a share of their range."""
+        """Try every move once, or those `before` a bit. `step` is a small one's share of its range."""
         space = self._space
-        for bit in sorted(range(space.length if before is None else before), key=lambda bit: abs(bit - space.bit - 0.4)):
+        for bit in sorted(
+            range(space.length if before is None else before), key=lambda bit: abs(bit - space.bit - 0.4)
+        ):
             if bit != space.bit:
                 self._flip(bit)
             if space.moves[bit] and space.jitter.sigma:
@@ -70,7 +72,10 @@ class Descent:
         ones[gain, bit] = flipped[gain]
         self.patterns.z[gain, bit], self._rows[gain, bit] = ends[choice // 2], start[gain, choice // 2]
         if has_next:
-            self.patterns.z[gain, bit + 1], self._rows[gain, bit + 1] = ends[choice % 2], end[gain, choice % 2]
+            self.patterns.z[gain, bit + 1], self._rows[gain, bit + 1] = (
+                ends[choice % 2],
+                end[gain, choice % 2],
+            )
 
     def _turn(self, angle: float) -> None:
         patterns = self.patterns

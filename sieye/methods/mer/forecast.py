@@ -22,7 +22,7 @@ from sieye.simulation.simulator import Simulator
 from sieye.simulation.workers import local_workers
 
 LOW_EYE = 0.2
-"""A share of the swing. A lower eye gets no more work than one of this height, or it would take all there is."""
+"""A share of the swing. A lower eye gets no more work than this one, or it would take all there is."""
 _SAMPLING_SHARE = 0.2
 """The standard error of sampling to aim for at each end, as a share of the tolerance."""
 _MOST_STAGES = 4
@@ -85,9 +85,13 @@ class Forecast:
         `corrections` move the top and the bottom of each rung's contour inwards.
         """
         statistics = self.statistics
-        whole = self._map(TIMES, [population.chances for population in statistics.populations], envelopes, corrections)
+        whole = self._map(
+            TIMES, [population.chances for population in statistics.populations], envelopes, corrections
+        )
         gaps = statistics.boundaries[1] - statistics.boundaries[0]
-        middles = [middle for row, middle in zip(gaps, statistics.ends.middle, strict=True) if is_sharp(row, middle)]
+        middles = [
+            middle for row, middle in zip(gaps, statistics.ends.middle, strict=True) if is_sharp(row, middle)
+        ]
         # The BERs between two rungs have their peaks between the rungs' peaks.
         middles += [(a + b) // 2 for a, b in pairwise(middles) if abs(a - b) <= 4]
         places = np.union1d(places_around(middles), peak.places if peak else [])
@@ -99,11 +103,16 @@ class Forecast:
         chances = [population.chances_at(places) for population in statistics.populations]
         return replace(whole, closeup=self._map(time_of(places), chances, fine, corrections))
 
-    def _map(self, times: Floats, chances: list[Floats], envelopes: Floats, corrections: Floats | None) -> BerMap:
+    def _map(
+        self, times: Floats, chances: list[Floats], envelopes: Floats, corrections: Floats | None
+    ) -> BerMap:
         survey, axis = self.space.model.survey, self.statistics.axis
         zeros, ones = (rows[:, :-1] for rows in chances)
         if corrections is not None:
-            ones, zeros = (_moved(rows, by / (axis[1] - axis[0])) for rows, by in zip((ones, zeros), corrections))
+            ones, zeros = (
+                _moved(rows, by / (axis[1] - axis[0]))
+                for rows, by in zip((ones, zeros), corrections, strict=True)
+            )
         highest_zero, lowest_one, lowest_zero, highest_one = survey.low + survey.swing * envelopes
         return BerMap(
             times=times,
@@ -121,5 +130,5 @@ def _moved(chances: Floats, depths: Floats) -> Floats:
     """Cumulative `chances` after each rung's contour has lost that much depth. The median stays."""
     logs, cells = np.log(chances + 1e-300), np.arange(chances.shape[1])
     places = cells - np.interp(logs, np.log([*2 * RUNGS[::-1], 0.5]), [*depths[::-1], 0])
-    places = np.maximum.accumulate(places, axis=1) + 1e-9 * cells
+    places = np.maximum.accumulate(places, axis=1) + 1e-12 * cells
     return np.exp([np.interp(cells, row, values) for row, values in zip(places, logs, strict=True)])

@@ -11,14 +11,15 @@ from sieye.methods.mer.patterns import Space
 from sieye.study.study import Study
 
 _PER_UI = 32
-_GRID_HEIGHT, _GRID_WIDTH = 5e-4, 1e-3
+_GRID_HEIGHT, _GRID_WIDTH = 8e-4, 1e-3
 """What the BER map's grid adds, in swings and in UI."""
 
 
 def _tails(model: LinkModel) -> Floats:
-    """For each direction and each whole UI of age, an edge's distance from its level at times within that UI."""
+    """An edge's distance from its level: by direction, by whole UI of age, and by time within that UI."""
     ages = np.arange((model.memory + 1) * _PER_UI) / _PER_UI
-    return (edge_signals(model.survey, ages)[::2, :, 0] - np.array([[-1], [1]])).reshape(2, -1, _PER_UI)
+    tails: Floats = edge_signals(model.survey, ages)[::2, :, 0] - np.array([[-1], [1]])
+    return tails.reshape(2, -1, _PER_UI)
 
 
 def context_bits(model: LinkModel) -> int:
@@ -33,7 +34,9 @@ def omitted(study: Study, space: Space) -> Floats:
     # A forced order leaves out real edges, and at worst all that they do adds up.
     lost = np.abs(tails[:, max(space.bit - 1, 0) :]).max(axis=(0, 2)).sum() * (space.bit < space.model.memory)
     first_moved = space.bit - int(np.argmax(space.moves))
-    slopes = np.abs(np.diff(tails[:, first_moved + 1 : space.bit], axis=2)).max(axis=(0, 2), initial=0) * _PER_UI
+    slopes = (
+        np.abs(np.diff(tails[:, first_moved + 1 : space.bit], axis=2)).max(axis=(0, 2), initial=0) * _PER_UI
+    )
     lost += slopes.sum() * study.jitter.reach / study.signal.bit_period
     beyond = max(survey.leftover - 1e-3, 0)
     height = math.hypot(survey.step_error, _GRID_HEIGHT) + 2 * (lost + beyond)

@@ -28,11 +28,13 @@ class Patterns:
 
     @staticmethod
     def join(parts: Sequence["Patterns"]) -> "Patterns":
-        return Patterns(*(np.concatenate([getattr(p, name) for p in parts]) for name in ("ones", "z", "phase")))
+        return Patterns(
+            *(np.concatenate([getattr(p, name) for p in parts]) for name in ("ones", "z", "phase"))
+        )
 
 
 class Space:
-    """A model with a study's jitter. Only the last `jitter_order` earlier edges carry it, if that is given."""
+    """A model with a study's jitter. Of the earlier edges only `jitter_order` carry it, if given."""
 
     def __init__(self, model: LinkModel, jitter: EdgeJitter, jitter_order: int | None) -> None:
         self.model, self.jitter = model, jitter
@@ -49,7 +51,7 @@ class Space:
     def shifts(self, patterns: Patterns) -> Integers:
         """In ticks."""
         shifts = self.jitter.shifts(self.model.survey.inputs(patterns.ones), patterns.phase, patterns.z)
-        return np.rint(shifts * (self.moves * TICKS)).astype(np.intp)
+        return np.asarray(np.rint(shifts * (self.moves * TICKS)), np.intp)
 
     def shift_of(self, bit: int, ones: Integers, phase: Floats, z: Floats) -> Integers:
         """The shift of one bit's start, in ticks. The arguments are broadcast."""
@@ -66,6 +68,6 @@ class Space:
         return self.model.windows(patterns.ones, self.shifts(patterns))
 
     def rows(self, patterns: Patterns, times: Integers) -> Floats:
-        """What each bit's start adds to the model's sums at a pattern's own time. The first holds the rest."""
+        """What each bit's start adds to the sums at a pattern's own time. The first holds the rest."""
         edges = self.model.edge_rows(np.diff(patterns.ones), self.shifts(patterns)[:, 1:], times)
         return np.concatenate([self.model.first_row(patterns.ones[:, :1]), edges], axis=1)

@@ -45,13 +45,15 @@ class Population:
 
     def chances_at(self, places: Floats) -> Floats:
         """The same as `chances`, between the map's times."""
-        rows = (np.clip(np.rint(between(self.depths, place)), 0, VOLTAGE_LEVELS).astype(int) for place in places)
-        return np.cumsum([np.bincount(row, self.weights, VOLTAGE_LEVELS + 1) for row in rows], axis=1)
+        rows = (
+            np.clip(np.rint(between(self.depths, place)), 0, VOLTAGE_LEVELS).astype(int) for place in places
+        )
+        return np.array([np.bincount(row, self.weights, VOLTAGE_LEVELS + 1).cumsum() for row in rows])
 
     def depth_of(self, volts: Floats) -> Integers:
         first, step = float(self._axis[0]), float(self._axis[1] - self._axis[0])
         below = np.clip((volts - first) / step + 1, 0, VOLTAGE_LEVELS).astype(np.uint16)
-        return below if self.level else VOLTAGE_LEVELS - below
+        return np.asarray(below if self.level else VOLTAGE_LEVELS - below)
 
     def volts_of(self, depths: Integers) -> Floats:
         below = depths if self.level else VOLTAGE_LEVELS - depths
@@ -69,7 +71,9 @@ class Population:
 
     def beyond(self, places: Integers, depths: Integers) -> Floats:
         """For each point, the weight of each pattern that is in error there."""
-        return np.where(self.depths[places] <= depths[:, None], self.weights.astype(np.float32), np.float32(0))
+        return np.where(
+            self.depths[places] <= depths[:, None], self.weights.astype(np.float32), np.float32(0)
+        )
 
 
 def pick(weights: Floats, random: np.random.Generator) -> Integers:

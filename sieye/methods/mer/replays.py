@@ -79,7 +79,9 @@ def replay_packed(simulator: Simulator, survey: Survey, rows: Sequence[Row]) -> 
     length, bit = len(rows[0][0]), rows[0][2]
     count = min(2 * math.ceil(len(rows) * length / run_length(simulator, survey) / 2), len(rows))
     runs = [rows[first::count] for first in range(count)]
-    streams = [(np.concatenate([row[0] for row in run]), np.concatenate([row[1] for row in run])) for run in runs]
+    streams = [
+        (np.concatenate([row[0] for row in run]), np.concatenate([row[1] for row in run])) for run in runs
+    ]
     records = simulate(simulator, survey, streams)
     return [Trace(records[number % count], number // count * length + bit) for number in range(len(rows))]
 
@@ -91,7 +93,11 @@ def closing(side: str, place: int, threshold: float, restored: Floats, simulated
     # Along the restored trace to the threshold, and from there to the nearest point of the simulated one.
     near = slice(max(place - 32, 0), place + 33)
     start = _nearest(TIMES[near] + 10j * restored[near], TIMES[place] + 10j * threshold)
-    step = _nearest(TIMES[near] + 3j * simulated[near], start.real + 0.3j * start.imag) - start.real - 0.3j * start.imag
+    step = (
+        _nearest(TIMES[near] + 3j * simulated[near], start.real + 0.3j * start.imag)
+        - start.real
+        - 0.3j * start.imag
+    )
     return abs(step) * (1 if (step.real >= 0) == (side == "left") else -1)
 
 

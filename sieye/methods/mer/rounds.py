@@ -3,7 +3,6 @@
 The contours and the worst case are settled apart: a round works only on what still misses the tolerance.
 """
 
-import os
 from collections.abc import Sequence
 
 import numpy as np
@@ -29,9 +28,9 @@ _LEAST_HEIGHT = 0.02
 _SAMPLING_ROOM = 0.35
 """The share of the tolerance that is kept for the sampling's error, in quadrature."""
 _UNSAMPLED = np.array([[7e-4], [7e-4], [1.2e-3], [1.2e-3]]) * np.linspace(0, 1, len(RUNGS))
-"""By side and rung: what differs from seed to seed beyond the standard error, through rare patterns not met."""
+"""By side and rung: what rare patterns that were not met add to the differences from seed to seed."""
 _SLACK = 1.3
-"""A later, larger model is preferred even if its check, which is a small sample, comes out this much worse."""
+"""A later, larger model is preferred even if its check, a small sample, comes out this much worse."""
 
 
 class Rounds:
@@ -42,6 +41,7 @@ class Rounds:
         self._growth = Growth(simulator, survey, budget)
         self._growth.recall()
         self._simulated: list[Trace] = []
+        self._omitted: Floats = np.zeros((2, 1))
         self._done = 0.55
 
     @property
@@ -51,12 +51,11 @@ class Rounds:
     def answer(self) -> Answer:
         before = self._simulator.needed_bits
         space, worst = self._search()
+        self._omitted = omitted(self._simulator.study, space)[:, None]
         check, boundary = self._check(space, worst, 0), self._prove(space, worst)
         cost, adjustments, first_gap = self._simulator.needed_bits - before, 0, float(boundary.ends.gap[0])
         for number in range(1, _MOST_ROUNDS):
             contours, worst_case = self._contour_excess(check).max(), self._boundary_excess(boundary)
-            if os.environ.get("DEBUG"):
-                print("   rank", self._growth.rank, "bits", self._simulator.needed_bits, len(check.spots), np.round(self._contour_excess(check).max(axis=0), 1), "wc %.1f %.4f" % (worst_case, boundary.ends.gap[0]))
             if max(contours, worst_case) <= 1 or self._room < cost:
                 break
             can_grow = self._growth.cost_of_growing() + 1.3 * cost <= self._room
@@ -141,9 +140,15 @@ class Rounds:
 
     def _excess(self, errors: Floats, gaps: Floats, reserve: float) -> Floats:
         """The errors that a better model could remove, over what the tolerance leaves for them."""
-        allowed = self._simulator.study.estimate.tolerance * np.array([np.maximum(gaps, LOW_EYE), 1 + 0 * gaps])
-        left = np.maximum(allowed**2 * (1 - reserve**2) - self._survey.step_error**2, (0.6 * allowed) ** 2)
-        return np.asarray(np.array([errors[0] + np.minimum(gaps, 0), errors[1] * (gaps > 0.05)]) / np.sqrt(left))
+        allowed = self._simulator.study.estimate.tolerance * np.array(
+            [np.maximum(gaps, LOW_EYE), 1 + 0 * gaps]
+        )
+        # Where the omissions alone miss the tolerance, a model that is as good as they are will do.
+        least = np.maximum(0.6 * allowed, self._omitted)
+        left = np.maximum(allowed**2 * (1 - reserve**2) - self._omitted**2, least**2)
+        return np.asarray(
+            np.array([errors[0] + np.minimum(gaps, 0), errors[1] * (gaps > 0.05)]) / np.sqrt(left)
+        )
 
     def _report(self, check: Check, boundary: Boundary, first_gap: float) -> Answer:
         forecast, swing = check.forecast, self._survey.swing
@@ -152,12 +157,17 @@ class Rounds:
         sampling = CONFIDENCE * np.hypot(forecast.statistics.sampling_errors(), _UNSAMPLED)
         # A search that has not settled is likely to go on as it has.
         drift = 0.5 * abs(first_gap - boundary.ends.gap[0]) * (self._boundary_excess(boundary) > 1)
-        squares = np.column_stack([check.errors**2 + sampling[::2] ** 2 + sampling[1::2] ** 2, (boundary.errors + [drift, 0]) ** 2])
+        squares = np.column_stack(
+            [
+                check.errors**2 + sampling[::2] ** 2 + sampling[1::2] ** 2,
+                (boundary.errors + np.array([drift, 0])) ** 2,
+            ]
+        )
         height, width = np.sqrt(squares + omitted(self._simulator.study, forecast.space)[:, None] ** 2)
         # A closed eye's figures are right unless the error could open it.
-        height = np.maximum(height + np.minimum(np.append(forecast.statistics.ends.gap, boundary.ends.gap), 0), 0)
-        if os.environ.get("DEBUG"):
-            print("   N", len(forecast.statistics.patterns), np.round(100*np.hypot(*sampling[:2])/forecast.statistics.ends.gap,1))
+        height = np.maximum(
+            height + np.minimum(np.append(forecast.statistics.ends.gap, boundary.ends.gap), 0), 0
+        )
         return Answer(
             ber_map=forecast.ber_map(boundary.envelopes, boundary.peak, check.corrections[:2]),
             errors=ErrorEstimate(
@@ -172,7 +182,8 @@ class Rounds:
                 for spot, trace in zip(check.spots, check.traces, strict=True)
             ),
             witnesses=tuple(
-                trace.as_replay(boundary.model, 0.0, side, place) for side, (trace, place) in boundary.witnesses.items()
+                trace.as_replay(boundary.model, 0.0, side, place)
+                for side, (trace, place) in boundary.witnesses.items()
             ),
             bit_order=forecast.space.bit,
         )

@@ -31,7 +31,9 @@ class Statistics:
     def __init__(self, space: Space, worst: WorstCase, plain: int, in_parallel: InParallel) -> None:
         self._tilts, self._in_parallel = Tilts(space), in_parallel
         low, high = worst.envelopes.min(), worst.envelopes.max()
-        self.axis = np.linspace(low - _HEADROOM * (high - low), high + _HEADROOM * (high - low), VOLTAGE_LEVELS)
+        self.axis = np.linspace(
+            low - _HEADROOM * (high - low), high + _HEADROOM * (high - low), VOLTAGE_LEVELS
+        )
         self.populations = [Population(space, self._tilts, level, self.axis) for level in (0, 1)]
         ends = worst.ends
 
@@ -42,7 +44,11 @@ class Statistics:
             size = np.minimum(np.sqrt(2 * nats) / (np.linalg.norm(seeds.z, axis=1) + 1e-9), 1)
             seeds = Patterns(seeds.ones, seeds.z * size[:, None], seeds.phase)
             edges = self._tilts.of_moved_edges(level)
-            tilts = [np.zeros((1, self._tilts.size)), edges, self._tilts.against(seeds, WINDOW_TICKS[places], level, nats)]
+            tilts = [
+                np.zeros((1, self._tilts.size)),
+                edges,
+                self._tilts.against(seeds, WINDOW_TICKS[places], level, nats),
+            ]
             counts = np.repeat([plain, plain // 50, _DRAWS], [1, len(edges), count])
             population.add(np.concatenate(tilts), counts)
 
@@ -51,7 +57,9 @@ class Statistics:
     def _run(self, stage: Callable[[Population], None]) -> None:
         self._in_parallel(stage, self.populations)
         self._contours = [population.contours(RUNGS) for population in self.populations]
-        self.boundaries = [p.volts_of(depths) for p, depths in zip(self.populations, self._contours, strict=True)]
+        self.boundaries = [
+            p.volts_of(depths) for p, depths in zip(self.populations, self._contours, strict=True)
+        ]
         self.ends = find_ends(*self.boundaries)
 
     def extend(self, around: int, at_ends: int, needs: Floats, draws: int = _DRAWS) -> None:
@@ -83,13 +91,15 @@ class Statistics:
         self._run(stage)
 
     def in_error(self, side: str, rungs: Integers) -> Floats:
-        """For each rung, the weight of each pattern (zeros first) that is in error at that end of its contour."""
+        """For each rung, the weight of each pattern (zeros first) that is in error at that end."""
         places, parts = self.ends.place(side)[rungs], []
         for population, contours in zip(self.populations, self._contours, strict=True):
             if side in ("left", "right"):
                 parts.append(population.beyond(places, population.depth_of(self.ends.threshold[rungs])))
             else:
-                parts.append(population.beyond(places, contours[rungs, places]) * (population.level == (side == "top")))
+                parts.append(
+                    population.beyond(places, contours[rungs, places]) * (population.level == (side == "top"))
+                )
         return np.hstack(parts)
 
     @property
@@ -98,18 +108,23 @@ class Statistics:
 
     def extremes(self) -> Patterns:
         """The patterns that are the lowest or the highest of their level at some time."""
-        parts = [p.patterns[np.unique([p.depths.argmin(axis=1), p.depths.argmax(axis=1)])] for p in self.populations]
+        parts = [
+            p.patterns[np.unique([p.depths.argmin(axis=1), p.depths.argmax(axis=1)])]
+            for p in self.populations
+        ]
         return Patterns.join(parts)
 
     def spreads(self) -> Floats:
-        """How far each end of each contour moves while its BER changes by a factor of e: in swings, or in UI."""
+        """How far each end of each contour moves for a factor of e in its BER: in swings, or in UI."""
         spreads = np.empty((len(SIDES), len(RUNGS)))
         for row, population in enumerate(reversed(self.populations)):
             for rung, place in enumerate(self.ends.middle):
                 inner, outer = population.chances[place].searchsorted(2 * RUNGS[rung] * np.exp([-0.7, 0.7]))
                 spreads[row, rung] = (outer - inner + 0.5) / 1.4 * (self.axis[1] - self.axis[0])
         widths = np.maximum(self.ends.right - self.ends.left, 0) / SAMPLES_PER_UI
-        per_rung = np.convolve(np.pad(np.abs(np.gradient(widths)), 1, mode="edge"), [0.25, 0.5, 0.25], "valid")
+        per_rung = np.convolve(
+            np.pad(np.abs(np.gradient(widths)), 1, mode="edge"), [0.25, 0.5, 0.25], "valid"
+        )
         spreads[2:] = per_rung / 2 / np.log(10) + 2e-4
         return spreads
 
@@ -117,7 +132,9 @@ class Statistics:
         """The standard error of each end of each contour, by side and rung."""
         errors, step = self.spreads(), self.axis[1] - self.axis[0]
         for row, population in enumerate(reversed(self.populations)):
-            errors[row] = [step * population.doubt(*spot) for spot in zip(self.ends.middle, RUNGS, strict=True)]
+            errors[row] = [
+                step * population.doubt(*spot) for spot in zip(self.ends.middle, RUNGS, strict=True)
+            ]
         for row in (2, 3):
             weights = self.in_error(SIDES[row], np.arange(len(RUNGS)))
             totals = weights.sum(axis=1, keepdims=True)

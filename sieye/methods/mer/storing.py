@@ -20,7 +20,9 @@ from sieye.simulation.simulator import Simulator
 from sieye.simulation.stimulus import Stream
 from sieye.simulation.workers import simulator_version
 
-_KINDS = {kind.__name__: kind for kind in (Answer, BerMap, ErrorEstimate, Replay, Stream, Correction, Lags, Network)}
+_KINDS: dict[str, Any] = {
+    kind.__name__: kind for kind in (Answer, BerMap, ErrorEstimate, Replay, Stream, Correction, Lags, Network)
+}
 
 
 def key_for(kind: str, simulator: Simulator, survey: Survey, *settings: object) -> str:
@@ -40,7 +42,9 @@ def store(key: str, value: object) -> None:
             return {"array": name}
         if isinstance(item, np.generic):
             return item.item()
-        return {"kind": type(item).__name__} | {name: getattr(item, name) for name in item.__dataclass_fields__}
+        return {"kind": type(item).__name__} | {
+            name: getattr(item, name) for name in item.__dataclass_fields__
+        }
 
     outline = json.dumps(value, default=encode)
     store_arrays(key, arrays | {"outline": np.frombuffer(outline.encode(), np.uint8)})
@@ -63,5 +67,7 @@ def load(key: str) -> Any:
 @cache
 def _code() -> str:
     package = Path(__file__).parents[2]
-    files = [file for folder in ("mer", "methods/mer", "simulation") for file in (package / folder).rglob("*.py")]
+    files = [
+        file for folder in ("mer", "methods/mer", "simulation") for file in (package / folder).rglob("*.py")
+    ]
     return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(files))).hexdigest()

@@ -37,7 +37,9 @@ class Tilts:
         self.size = 2 * space.length + 2
         self._limit = min(limit, _FURTHEST_Z)
         self._pulls = np.linspace(0, self._limit + 8, 2000)
-        inside = np.exp(_log_below(self._limit - self._pulls)) - np.exp(_log_below(-self._limit - self._pulls))
+        inside = np.exp(_log_below(self._limit - self._pulls)) - np.exp(
+            _log_below(-self._limit - self._pulls)
+        )
         self._z_norms = self._pulls**2 / 2 + np.log(inside / inside[0])
         self._z_distances = self._pulls * np.gradient(self._z_norms, self._pulls) - self._z_norms
 
@@ -99,7 +101,9 @@ class Tilts:
         bits, pulls, turn = self._split(tilts)
         phase = tilts[:, -2:] * (_SUREST_PHASE / np.maximum(turn, _SUREST_PHASE))[:, None]
         strongest = self._pulls[-1]
-        return np.hstack([np.clip(bits, -_SUREST_BIT, _SUREST_BIT), np.clip(pulls, -strongest, strongest), phase])
+        return np.hstack(
+            [np.clip(bits, -_SUREST_BIT, _SUREST_BIT), np.clip(pulls, -strongest, strongest), phase]
+        )
 
     def _distance(self, tilts: Floats) -> Floats:
         """The Kullback-Leibler divergence from the true distribution."""
@@ -123,7 +127,9 @@ def _slopes(space: Space, patterns: Patterns, times: Integers) -> Floats:
     rows, shifts, directions = space.rows(patterns, times), space.shifts(patterns)[:, 1:], np.diff(ones)
     sums = rows.sum(axis=1, keepdims=True)
     nudge, rest = int(np.clip(0.7 * jitter.sigma * TICKS, 6, 40)), sums - rows[:, 1:]
-    later, earlier = (model.voltage(rest + model.edge_rows(directions, shifts + by, times)) for by in (nudge, -nudge))
+    later, earlier = (
+        model.voltage(rest + model.edge_rows(directions, shifts + by, times)) for by in (nudge, -nudge)
+    )
     per_ui = np.pad((later - earlier) * TICKS / (2 * nudge), ((0, 0), (1, 0))) * space.moves
     flipped = sums - rows
     flipped[:, 0] += model.first_row(1 - ones[:, 0])

@@ -19,7 +19,7 @@ from sieye.simulation.simulator import Simulator
 _PLACES = np.arange(len(TIMES))
 _PROVEN = 0.004
 """How near to the worst case's height its witnesses must come, as a share of the swing."""
-_RIVAL_SHARE = 0.6
+_RIVAL_SHARE = 0.5
 """The runs mend the model's miss at its own worst patterns, but by this share of it a rival may be worse."""
 
 
@@ -71,7 +71,9 @@ def _propose(space: Space, worst: WorstCase, envelopes: Floats, rivals: bool) ->
     places = list(np.repeat(places, 2))
     if rivals and space.model.correction is not None:
         # The correction's own noise can outweigh old bits, whose small effects the plain sum of edges knows.
-        plain = Descent(space.without_correction(), patterns[np.arange(2)], WINDOW_TICKS[[middle] * 2], SIGNS[:2])
+        plain = Descent(
+            space.without_correction(), patterns[np.arange(2)], WINDOW_TICKS[[middle] * 2], SIGNS[:2]
+        )
         plain.sweep(0.2, before=space.bit - 1)
         patterns, places = Patterns.join([patterns, plain.patterns]), [*places, middle, middle]
     chosen: dict[bytes, tuple[int, Row]] = {}
@@ -84,7 +86,7 @@ def _propose(space: Space, worst: WorstCase, envelopes: Floats, rivals: bool) ->
 def _bear_out(
     space: Space, worst: WorstCase, proposed: Sequence[tuple[Trace, int]], others: Sequence[Trace]
 ) -> Boundary:
-    """Move the model's boundary onto the runs that it `proposed`. No simulated trace lies inside the result."""
+    """Move the model's boundary onto the runs that it `proposed`, so that no simulated trace enters it."""
     traces, predicted = [trace for trace, _ in proposed] + list(others), worst.envelopes
     simulated, levels = np.array([t.simulated for t in traces]), np.array([t.level for t in traces])
     envelopes, reached = predicted.copy(), np.zeros((2, len(TIMES)))
@@ -92,7 +94,9 @@ def _bear_out(
         sign, own = SIGNS[level], simulated[levels == level]
         reached[level] = sign * (sign * own).min(axis=0)
         # On a flank the same miss in time is a larger one in voltage.
-        scale = 1 + np.convolve(np.abs(np.gradient(predicted[level])) * SAMPLES_PER_UI, np.ones(3) / 3, "same")
+        scale = 1 + np.convolve(
+            np.abs(np.gradient(predicted[level])) * SAMPLES_PER_UI, np.ones(3) / 3, "same"
+        )
         places = np.unique([place for trace, place in proposed if trace.level == level])
         misses = ((reached[level] - predicted[level]) / scale)[places]
         moved = predicted[level] + scale * np.interp(_PLACES, places, misses)
@@ -114,11 +118,13 @@ def _bear_out(
         reach = (between(simulated.T, place) - threshold) * SIGNS[levels]
         trace = traces[int(np.where(is_height & (levels != (side == "top")), np.inf, reach).argmin())]
         witnesses[side] = (trace, place)
-        misses.append(abs(closing(side, round(place), threshold, restore(space.model, [trace])[0], trace.simulated)))
+        misses.append(
+            abs(closing(side, round(place), threshold, restore(space.model, [trace])[0], trace.simulated))
+        )
     unproven = float(np.interp(tallest, _PLACES, np.abs(deficits).sum(axis=0)))
     moved_by = np.abs(envelopes[:2] - predicted[:2])[:, middle]
-    height_error = _RIVAL_SHARE * float(np.hypot(*np.maximum(moved_by, misses[1::-1]))) + unproven
-    errors = np.array([height_error, _RIVAL_SHARE * np.hypot(*misses[2:])])
+    height_error = _RIVAL_SHARE * np.maximum(moved_by, misses[1::-1]).sum() + unproven
+    errors = np.array([height_error, _RIVAL_SHARE * sum(misses[2:])])
     return Boundary(envelopes, peak, witnesses, errors, space.model, proposed, unproven)
 
 

@@ -77,9 +77,14 @@ class WorstCase:
             chances = np.exp((gaps - gaps.max()) / 0.008)
             tall = self._random.choice(len(TIMES), _VARIATIONS, p=chances / chances.sum())
             sides = np.repeat([ends.left[0], ends.right[0]], _VARIATIONS // 6)
-            places = np.concatenate([tall, np.clip(sides + self._random.integers(-1, 3, len(sides)), 0, len(gaps) - 1)])
+            places = np.concatenate(
+                [tall, np.clip(sides + self._random.integers(-1, 3, len(sides)), 0, len(gaps) - 1)]
+            )
             self._vary_and_descend(np.repeat([0, 1], len(places)), np.tile(places, 2), 0.9)
-            has_moved = ends.gap[0] - self.ends.gap[0] > 4e-4 or self.ends.right - self.ends.left < ends.right - ends.left
+            has_moved = (
+                ends.gap[0] - self.ends.gap[0] > 4e-4
+                or self.ends.right - self.ends.left < ends.right - ends.left
+            )
             idle = 0 if has_moved else idle + 1
             if idle == 2:
                 return
@@ -104,8 +109,8 @@ class WorstCase:
         """Random patterns. Half have the nearer edge as far in as it goes: a gate gives no other lead."""
         space, random, count = self._space, self._random, len(places)
         busy = random.uniform(0.4, 1.1, (count, 1))
-        ones = np.cumsum(random.random((count, space.length)) < busy, axis=1)
-        ones = ((ones - ones[:, space.bit, None] + _LEVELS[envelopes, None]) % 2).astype(np.int8)
+        edges = np.cumsum(random.random((count, space.length)) < busy, axis=1, dtype=int)
+        ones = ((edges - edges[:, space.bit, None] + _LEVELS[envelopes, None]) % 2).astype(np.int8)
         z = space.jitter.limit * np.clip(random.uniform(-2, 2, ones.shape), -1, 1)
         phase = random.uniform(0, 2 * np.pi, count)
         pushed, is_early = random.random(count) < 0.5, TIMES[places] > 0.5
@@ -114,10 +119,15 @@ class WorstCase:
             (pushed & is_early, space.bit + 1, space.bit + 1, -1),
         ):
             ones[rows, neighbour] = 1 - ones[rows, space.bit]
-            z[rows, edge], phase[rows] = way * space.jitter.limit, space.latest_phase(edge) + np.pi * (way < 0)
+            z[rows, edge], phase[rows] = (
+                way * space.jitter.limit,
+                space.latest_phase(edge) + np.pi * (way < 0),
+            )
         return Patterns(ones, z, phase)
 
-    def _descend(self, patterns: Patterns, envelopes: Integers, places: Integers, steps: tuple[float, ...]) -> None:
+    def _descend(
+        self, patterns: Patterns, envelopes: Integers, places: Integers, steps: tuple[float, ...]
+    ) -> None:
         descent = Descent(self._space, patterns, WINDOW_TICKS[places], SIGNS[envelopes])
         for step in steps:
             self._checkpoint()
