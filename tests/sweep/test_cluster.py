@@ -19,8 +19,8 @@ from sieye.sweep.axes import read_axes
 from sieye.sweep.running import run_sweep, sweep_axes
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-HELD = 'while [ -e "$here/hold" ]; do sleep 0.02; done; real'
-VARY = {"load.resistance": [20, 50, 100, 200]}
+HELD = 'while [ -e "$here/hold" ]; do echo $PPID >> "$here/held"; sleep 0.1; done; real'
+VARY = {"load.resistance": [20, 50, 100]}
 
 
 @pytest.fixture
@@ -63,7 +63,9 @@ def test_a_sweep_survives_a_killed_worker_and_equals_a_local_one(
     stand_in.does(HELD)
     workers = [dask.add_worker(), dask.add_worker()]
     wait_until(lambda: cluster.connect(dask.address).count_threads() == 2)
-    hold, work = stand_in.folder / "hold", Work(scheduler=dask.address)
+    # Two points at a time, so the third still has its runs to do when the first is finished.
+    hold, work = stand_in.folder / "hold", Work(jobs=2, scheduler=dask.address)
+    held, victims = stand_in.folder / "held", []
     with ThreadPoolExecutor() as threads:
         try:
             running = threads.submit(
@@ -72,11 +74,12 @@ def test_a_sweep_survives_a_killed_worker_and_equals_a_local_one(
                 read_axes(divider, VARY),
                 [1e-12],
                 work,
-                lambda so_far: hold.touch() if workers[0].poll() is None else None,
+                lambda so_far: None if victims else hold.touch(),
             )
-            wait_until(lambda: hold.exists() and is_simulating(workers[0]), 600)
-            workers[0].kill()
-            workers[0].wait()
+            wait_until(lambda: held.exists() and held.read_text(), 600)
+            victims += [worker for worker in workers if held.read_text().split()[0] == str(worker.pid)]
+            victims[0].kill()
+            victims[0].wait()
             assert not running.done()
             hold.unlink()
             remote = running.result(600)

@@ -53,7 +53,7 @@ def test_figures_and_margins_follow_the_divider(loads):
             assert opening.height == pytest.approx(high, rel=0.01)
             assert opening.vih_margin == pytest.approx(high - 0.4, abs=0.005)
             assert opening.vil_margin == pytest.approx(0.05, abs=0.005)
-            assert opening.overshoot == opening.ringback_high == pytest.approx(0, abs=0.002)
+            assert (opening.overshoot, opening.ringback_high) == pytest.approx((0, 0), abs=0.002)
             assert (opening.mask_margin > 0) == (high > 0.25)
 
 
