@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -80,7 +80,7 @@ def _requested(args: argparse.Namespace) -> Iterator[tuple[str, Path]]:
 def _contents(
     args: argparse.Namespace, eye: Eye, bers: Sequence[float]
 ) -> Iterator[tuple[Path, bytes | str]]:
-    makers = {
+    makers: dict[str, Callable[[Path], bytes | str]] = {
         "picture": lambda path: _picture(eye, pictured_ber(bers), path),
         "csv": lambda _: to_csv(eye_rows(eye, bers)),
         "report": lambda _: eye_report(eye, bers),
