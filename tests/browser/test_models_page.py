@@ -39,7 +39,7 @@ def test_a_lossy_line_and_ibis_buffers_share_the_page(server, visit):
     page = visit(server.link(study, "models"))
     for title in ("Channel: lossy line", "Driver: ", "Receiver: "):
         expect(page.get_by_role("heading", name=title)).to_be_visible()
-    expect(figure(page, "Loss at Nyquist")).to_have_text("1.1 dB")
+    expect(figure(page, "Loss at Nyquist")).to_have_text("1.0 dB")
 
 
 def test_a_study_without_models_says_what_the_page_is_for(server, visit):
