@@ -6,7 +6,7 @@ import streamlit as st
 
 from sieye.charts.orders import differences_chart, distance_chart, has_jitter, needed_chart
 from sieye.dashboard.jobs import run_job
-from sieye.dashboard.output import export_menu, file_stem, show_chart
+from sieye.dashboard.output import Download, export_menu, file_stem, show_chart
 from sieye.dashboard.session import current_study
 from sieye.dashboard.step_controls import choose_threshold, view_slider
 from sieye.dashboard.text import show_warnings
@@ -74,7 +74,7 @@ def offer_exports(study: Study, orders: Orders, m: int) -> None:
         for number, (bit, jitter) in enumerate(zip(orders.bit_effects, orders.jitter_effects, strict=True))
     ]
     stem = f"{file_stem(study)}-orders"
-    downloads = {
+    downloads: dict[str, Download] = {
         "Report (HTML)": (f"{stem}.html", report),
         "Effects (CSV)": (f"{stem}.csv", lambda: to_csv(rows)),
         "Figures (JSON)": (f"{stem}.json", lambda: to_json(orders.to_dict())),

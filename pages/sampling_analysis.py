@@ -5,7 +5,7 @@ import streamlit as st
 from sieye.charts.sampling import Slice, restoration_chart, restoration_error_chart
 from sieye.charts.stimulus import distribution_chart, stimulus_chart
 from sieye.dashboard.jobs import run_job
-from sieye.dashboard.output import export_menu, file_stem, show_chart
+from sieye.dashboard.output import Download, export_menu, file_stem, show_chart
 from sieye.dashboard.session import current_study
 from sieye.dashboard.step_controls import choose_threshold, show_cells, view_slider
 from sieye.dashboard.text import show_warnings
@@ -134,7 +134,7 @@ def offer_exports(study: Study, sampling: Sampling, cut: Slice) -> None:
 
     figures, stem = sampling.to_dict(), f"{file_stem(study)}-sampling"
     rows = [row for row in (figures["periodic"], *figures["edges"]) if row]
-    downloads = {
+    downloads: dict[str, Download] = {
         "Report (HTML)": (f"{stem}.html", report),
         "Sample counts (CSV, SI units)": (f"{stem}.csv", lambda: to_csv(rows)),
         "Figures (JSON)": (f"{stem}.json", lambda: to_json(figures)),

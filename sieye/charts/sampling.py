@@ -64,7 +64,7 @@ class Slice:
         key = alt.Chart({"values": [{"volts": float(levels[0])}]}).mark_point(size=0)
         scale = alt.Scale(domain=levels.tolist(), range=list(_SHADES), interpolate="rgb")
         legend = alt.Legend(
-            title="Probe (V)", orient="bottom", offset=2, titleOrient="left", gradientThickness=10
+            title="Probe (V)", orient="bottom", offset=10, titleOrient="left", gradientThickness=10
         )
         layers = [
             picture.encode(BIT_TIME, down, x2="x2:Q", y2="y2:Q", url="url:N"),

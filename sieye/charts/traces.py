@@ -26,7 +26,7 @@ def traces(across: Floats, series: Mapping[str, Floats]) -> alt.Chart:
 
 def colours(by_series: Mapping[str, str]) -> alt.Color:
     scale = alt.Scale(domain=list(by_series), range=list(by_series.values()))
-    legend = alt.Legend(title=None, orient="bottom", offset=2, padding=0, symbolOpacity=1, labelLimit=240)
+    legend = alt.Legend(title=None, orient="bottom", offset=10, padding=0, symbolOpacity=1, labelLimit=240)
     return alt.Color("series:N", scale=scale, legend=legend)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
-from itertools import chain, islice, product
+from itertools import chain, product
 from numbers import Integral
 
 import numpy as np
@@ -126,7 +126,9 @@ def _fold(grid: Grid) -> Tally:
 
     tally, simulated = Tally(*grid.volts), responses()
     for number, (ones, axes) in enumerate(grid.each_pattern()):
-        samples = np.fromiter(islice(simulated, grid_size(axes)), np.dtype((np.float32, len(TIMES))))
+        samples = np.empty((grid_size(axes), len(TIMES)), np.float32)
+        for row in samples:
+            row[:] = next(simulated)
         moves, weights = draw_moves(jitter, list(axes), draws, seed=number)
         restored, bit = partial(restore, samples, axes), ones[patterns.oldest]
         tally.add(restored(moves, len(weights)), np.full(len(weights), bit), weights)
