@@ -48,8 +48,10 @@ def tidy_transition(times: Floats, values: Floats, blur: float, floor: float) ->
     for _ in range(2):
         values = _moving_mean(times, values, blur)
     tolerance = floor + 3e-3 * np.abs(values)
-    first = max(int(np.flatnonzero(np.abs(values - ends[0]) > tolerance)[0]) - 1, 0)
-    last = int(np.flatnonzero(np.abs(values - ends[1]) > tolerance)[-1]) + 1
+    begun, unfinished = (np.flatnonzero(np.abs(values - end) > tolerance) for end in ends)
+    if not (len(begun) and len(unfinished)):
+        raise FloatingPointError("rounding has swallowed the edge")
+    first, last = max(int(begun[0]) - 1, 0), int(unfinished[-1]) + 1
     moving = slice(first, last + 1)
     times, values = times[moving], values[moving]
     values[[0, -1]] = ends
