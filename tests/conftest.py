@@ -37,7 +37,10 @@ def shared():
 
 
 class StandIn:
-    """A script first on PATH that runs `body` in place of each simulation. `real` in it runs ngspice."""
+    """A script first on PATH that runs `body` in place of each simulation.
+
+    In it, `real` runs ngspice, and `only_real` does so and ends the script.
+    """
 
     def __init__(self, folder):
         self.folder = folder
@@ -48,7 +51,8 @@ class StandIn:
         script.write_text(
             f"#!/bin/sh\nhere={shlex.quote(str(self.folder))}\nngspice={shlex.quote(self._real)}\n"
             '[ "$1" != --version ] || exec "$ngspice" "$@"\n'
-            f'arguments=$*\nreal() {{ "$ngspice" $arguments; }}\necho $$ >> "$here/calls"\n{body}\n'
+            f'arguments=$*\nreal() {{ "$ngspice" $arguments; }}\n'
+            f'only_real() {{ exec "$ngspice" $arguments; }}\necho $$ >> "$here/calls"\n{body}\n'
         )
         script.chmod(0o755)
 

@@ -90,7 +90,7 @@ def test_eight_visitors_share_the_budget_and_all_get_their_answers(divider, stan
 
 
 def test_a_run_is_shared_even_where_it_is_not_kept(divider, stand_in, visit, wait_until):
-    stand_in.does(f"grep -q '4n 2' deck.cir && exec $ngspice $arguments; {UNTIL_OPENED}")
+    stand_in.does(f"grep -q '4n 2' deck.cir && only_real; {UNTIL_OPENED}")
     first = visit([divider(1)], Work(), keep=False)
     wait_until(stand_in.calls)
     second = visit([divider(1), divider(2)], Work(), keep=False)
@@ -130,7 +130,7 @@ def test_a_cancel_keeps_finished_runs_and_leaves_no_files(divider, stand_in, vis
 
 
 def test_background_work_gives_way_and_finishes_later(divider, stand_in, visit, wait_until, is_running):
-    stand_in.does(f"grep -q '4n 9' deck.cir && exec $ngspice $arguments; {UNTIL_OPENED}")
+    stand_in.does(f"grep -q '4n 9' deck.cir && only_real; {UNTIL_OPENED}")
     idle = visit([divider(volts) for volts in (1, 2, 3)], Work(background=True))
     wait_until(lambda: len(stand_in.calls()) == 3)
     # Every worker is taken by a run that cannot end, so this returns only if they are stopped.

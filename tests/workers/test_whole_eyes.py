@@ -48,7 +48,7 @@ def sound(eye, monkeypatch, tmp_path_factory):
     ids=["crash", "early stop"],
 )
 def test_a_late_failure_shows_no_eye_and_spoils_no_later_one(eye, sound, stand_in, fault, cause):
-    stand_in.does(f'[ "$(wc -l < "$here/calls")" -gt 4 ] || exec $ngspice $arguments; {fault}')
+    stand_in.does(f'[ "$(wc -l < "$here/calls")" -gt 4 ] || only_real; {fault}')
     code, eyes, message = eye("--jobs", "1")
     assert (code, eyes) == (1, "")
     assert cause in message
