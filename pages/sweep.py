@@ -111,10 +111,11 @@ def main() -> None:
     sweep: Sweep | None = job.result or job.partial
     if sweep is None:
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if job.result is not None:
-            cost = f":gray[{plain(describe_sweep_cost(sweep))}]"
-            st.markdown(f"**{plain(' '.join(verdicts(sweep, goal)))}** {cost}", width="stretch")
+    verdict, exports = st.columns([6, 1], vertical_alignment="center")
+    if job.result is not None:
+        cost = f":gray[{plain(describe_sweep_cost(sweep))}]"
+        verdict.markdown(f"**{plain(' '.join(verdicts(sweep, goal)))}** {cost}")
+        with exports, st.container(horizontal_alignment="right"):
             offer_exports(sweep, goal)
     for name, column in zip(("height", "width"), st.columns(2), strict=True):
         with column:
