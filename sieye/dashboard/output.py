@@ -14,7 +14,8 @@ Download = tuple[str, Callable[[], bytes | str]]
 
 def show_chart(chart: Any, key: str, **more: Any) -> Any:
     """Draw an Altair chart at the page's width, in the page's theme."""
-    return st.altair_chart(chart, key=key, **({"width": "stretch"} | more))
+    more.setdefault("width", "stretch")
+    return st.altair_chart(chart, key=key, **more)
 
 
 def export_menu(downloads: Mapping[str, Download], *, key: str, label: str = "Export") -> None:

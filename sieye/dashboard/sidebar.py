@@ -7,7 +7,7 @@ import streamlit as st
 from sieye.dashboard import part_forms
 from sieye.dashboard.fields import number_keys, show_numbers
 from sieye.dashboard.labels import UNUSED_BY_IBIS, numbers_of
-from sieye.dashboard.output import export_menu, file_stem
+from sieye.dashboard.output import Download, export_menu, file_stem
 from sieye.dashboard.placing import place_anything
 from sieye.dashboard.session import change_study, visit
 from sieye.dashboard.settings import open_example
@@ -26,7 +26,7 @@ def show_sidebar(study: Study) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         _show_open()
         stem = file_stem(study)
-        saved = {
+        saved: dict[str, Download] = {
             "Study (TOML)": (f"{stem}.toml", study.to_toml),
             "Study with its files (bundle)": (f"{stem}.sieye.zip", lambda: make_bundle(study)),
         }

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from sieye import estimate_eye
-from tests.browser.actions import expect_figures, slider, wait_for_link
+from tests.browser.actions import expect_figures, shown_figures, slider, wait_for_link
 
 
 class Valve:
@@ -56,19 +56,22 @@ def test_one_visitor_cancels_and_the_other_gets_the_eye(valve, fresh_server, vis
 
 
 def test_eight_visitors_at_once_all_get_their_own_answers(valve, fresh_server, visit, quick_study):
-    server = fresh_server(SIEYE_RUN_SECONDS="9000")
-    # Two pairs want the same eye.
-    studies = [
-        quick_study.with_values({"load.resistance": ohms}) for ohms in (20, 30, 50, 75, 200, 400, 20, 400)
-    ]
-    links = [server.link(study, sliders="", method="der", tab="details") for study in studies]
-    pages = [visit(links[0])]
-    for link in links[1:]:
+    valve.open()
+    link = fresh_server(SIEYE_RUN_SECONDS="9000").link(quick_study, sliders="load.resistance", method="der")
+    pages = [visit(link)]
+    for _ in range(7):
         # Each tab is a visitor of its own, and tabs of one window load sooner.
         pages.append(pages[0].context.new_page())
         pages[-1].goto(link)
     for page in pages:
+        expect(shown_figures(page)).to_have_count(2)
+    valve.shut()
+    moves = [("Home", 10), ("End", 1000), ("ArrowLeft", 75), ("ArrowRight", 120)] * 2
+    for page, (key, _) in zip(pages, moves, strict=True):
+        slider(page, "Load resistance").press(key)
+    for page in pages:
         expect(page.get_by_role("button", name="Cancel")).to_be_visible()
     valve.open()
-    for page, study in zip(pages, studies, strict=True):
+    for page, (_, ohms) in zip(pages, moves, strict=True):
+        study = quick_study.with_values({"load.resistance": ohms})
         expect_figures(page, estimate_eye(study, method="der").at(1e-12))
