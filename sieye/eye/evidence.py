@@ -7,6 +7,11 @@ import numpy as np
 from sieye.arrays import Floats
 from sieye.simulation.stimulus import Stream
 
+LOW_EYE = 0.2
+"""A share of the swing. A lower eye gets no more work than this one, or it would take all there is."""
+_LEAST_HEIGHT = 0.02
+"""A lower eye's error is judged against this share of the swing, since no share of nothing can be met."""
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Replay:
@@ -35,8 +40,8 @@ class ErrorEstimate:
     width: Floats
     step_share: float
     """What halving the time step changed, as a share of the swing or in UI. It is part of the errors."""
-    least_height: float
-    """In V: a lower eye's error is judged as a share of this, since no share of nothing can be met."""
+    swing: float
+    """In V."""
 
     def at(self, ber: float) -> tuple[float, float]:
         """The errors at any BER: between two rungs, interpolated in log BER."""
@@ -50,4 +55,6 @@ class ErrorEstimate:
     def are_within(self, tolerance: float, ber: float, height: float) -> bool:
         """Whether both errors at a BER, where the eye is `height` V high, meet the tolerance."""
         height_error, width_error = self.at(ber)
-        return height_error <= tolerance * max(height, self.least_height) and width_error <= tolerance
+        return (
+            height_error <= tolerance * max(height, _LEAST_HEIGHT * self.swing) and width_error <= tolerance
+        )

@@ -133,5 +133,5 @@ def _share_inside(rates: Floats, inner_clear: Floats, outer_clear: Floats, ber: 
         inner, outer, beyond = np.log(rates.astype(float))
         in_tail = (np.log(ber) - inner) / (outer - inner)
         carried_on = np.where(beyond > outer, 1 - (outer - np.log(ber)) / (beyond - outer), 0.0)
-        at_end = np.maximum(np.where(crosses, clear + (1 - clear) * ber / rates[1], 0.5), carried_on)
+        at_end = np.maximum(np.where(crosses, clear + (1 - clear) * ber / rates[1], 0.0), carried_on)
         return np.asarray(np.clip(np.nan_to_num(np.where(rates[0] > 0, in_tail, at_end)), 0, 1))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sieye.eye.evidence import ErrorEstimate
+from sieye.eye.evidence import LOW_EYE, ErrorEstimate
 from sieye.eye.rates import at_ber, format_ber
 from sieye.eye.region import Region
 from sieye.gaussian import ndtr, ndtri
@@ -37,10 +37,20 @@ def judge_estimate(errors: ErrorEstimate, region: Region, study: Study) -> Verdi
     height_error, width_error = errors.at(region.ber)
     if errors.are_within(study.estimate.tolerance, region.ber, region.tallest.length):
         return Verdict(height_error, width_error, True)
-    is_the_step = errors.step_share > study.estimate.tolerance / 2
-    remedy = "Set a shorter estimate.time_step" if is_the_step else "Raise estimate.budget"
+    remedy = _remedy(errors, region.tallest.length, study)
     warning = f"{_missed(study, region.ber, height_error, width_error)} {remedy}, or accept that error."
     return Verdict(height_error, width_error, False, (warning,))
+
+
+def _remedy(errors: ErrorEstimate, height: float, study: Study) -> str:
+    estimate = study.estimate
+    if estimate.bit_order is not None or estimate.jitter_order is not None:
+        return "Raise the forced estimate.bit_order and jitter_order or leave them out"
+    if errors.step_share > estimate.tolerance / 2:
+        return "Set a shorter estimate.time_step"
+    if height < LOW_EYE * errors.swing:
+        return "The eye is nearly closed. Tighten estimate.tolerance to have it worked on for longer"
+    return "Raise estimate.budget"
 
 
 def judge_count(bits: int, region: Region, study: Study, swing: float) -> Verdict:

@@ -143,7 +143,8 @@ def _require_swing(simulator: Simulator, up: Floats, down: Floats) -> None:
             raise SimulationError("The link oscillates with a steady input, so it cannot be modelled.")
         raise SimulationError(
             f"The probe never settles at two levels: it rests at {up[0]:.4g} V for both inputs. The link is "
-            "AC-coupled, latches or oscillates, and cannot be modelled. Short any coupling capacitor."
+            "AC-coupled, latches or oscillates, and cannot be modelled. Check the pins, and short any "
+            "coupling capacitor."
         )
 
 

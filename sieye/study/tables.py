@@ -36,7 +36,7 @@ class Jitter:
 class Receiver:
     threshold: float | None = voltage("the decision level; mid-swing if left out", None)
     sample_time: float | None = quantity(
-        "UI", "when a bit is read, from its start; the best time if left out", None, least=-0.5, most=1.5
+        "UI", "when a bit is read, from its start; mid-eye if left out", None, least=-0.5, most=1.5
     )
     vil: float | None = voltage("the highest voltage that is read as a zero", None)
     vih: float | None = voltage("the lowest voltage that is read as a one", None)

@@ -57,12 +57,12 @@ class LinkModel:
         probe = edge_signals(survey, np.arange(first * TICKS, last * TICKS) / TICKS)[:, :, :1].astype(
             np.float32
         )
-        self._linear = self._table = EdgeTable(probe, first * TICKS)
+        self._linear = self._table = EdgeTable(probe, first * TICKS, SAMPLE_TICKS)
         self._rest: Floats = np.zeros(1, np.float32)
         if correction is not None:
-            self._tabulate(correction, first, last)
+            self._tabulate(correction, probe, first, last)
 
-    def _tabulate(self, correction: Correction, first: int, last: int) -> None:
+    def _tabulate(self, correction: Correction, linear: Floats, first: int, last: int) -> None:
         """Work out the network's first layer for one edge of any age. The last column is the linear part."""
         weights = correction.projection @ correction.network.first
         weights[:, -1] *= correction.scale
@@ -75,8 +75,11 @@ class LinkModel:
             sums = correction.lags.read(signals[index], np.arange(margin, len(ages) - margin)) @ weights[:-1]
             values[index] = sums[:-1, None] + between * np.diff(sums, axis=0)[:, None]
         table = values.reshape(3, -1, weights.shape[1])
-        table[:, :, -1:] += self._linear.values
-        self._table, self._rest = EdgeTable(table, first * TICKS), weights[-1]
+        table[:, :, -1:] += linear
+        self._table, self._rest = (
+            EdgeTable(table, first * TICKS, correction.stride * SAMPLE_TICKS),
+            weights[-1],
+        )
 
     def edge_rows(self, directions: Integers, shifts: Integers, times: Integers) -> Floats:
         """What the start of each bit but the first adds to the sums, at each pattern's time in ticks."""
@@ -111,7 +114,7 @@ class LinkModel:
         batch = max(1, 120_000 // (count * len(self._rest)))
         for start in range(0, len(ones), batch):
             part = slice(start, start + batch)
-            sums = self._table.sum_over_time(directions[part], ages[part], stride * SAMPLE_TICKS, count)
+            sums = self._table.sum_over_time(directions[part], ages[part], count)
             sums += self.first_row(ones[part, :1])
             volts[part] = self.voltage(sums)
         return volts
@@ -123,7 +126,7 @@ class LinkModel:
         if stride == 1:
             return coarse
         ages = WINDOW_TICKS[0] - self._starts - shifts[:, 1:]
-        linear = self._linear.sum_over_time(np.diff(ones), ages, SAMPLE_TICKS, len(TIMES))[:, :, 0]
+        linear = self._linear.sum_over_time(np.diff(ones), ages, len(TIMES))[:, :, 0]
         linear += ones[:, :1]
         return np.asarray(linear + (coarse - linear[:, ::stride]) @ restoring_matrix(stride))
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from sieye.arrays import Floats
 from sieye.eye.ber_map import TIMES, BerMap
+from sieye.eye.evidence import LOW_EYE
 from sieye.mer.model.link_model import Correction, LinkModel
 from sieye.mer.survey import Survey
 from sieye.methods.mer.closeup import Peak, is_sharp, places_around, time_of
@@ -21,8 +22,6 @@ from sieye.simulation.jitter import EdgeJitter
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.workers import local_workers
 
-LOW_EYE = 0.2
-"""A share of the swing. A lower eye gets no more work than this one, or it would take all there is."""
 _SAMPLING_SHARE = 0.2
 """The standard error of sampling to aim for at each end, as a share of the tolerance."""
 _MOST_STAGES = 4

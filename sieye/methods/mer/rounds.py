@@ -9,11 +9,11 @@ import numpy as np
 
 from sieye.arrays import Floats
 from sieye.eye.answer import Answer
-from sieye.eye.evidence import ErrorEstimate
+from sieye.eye.evidence import LOW_EYE, ErrorEstimate
 from sieye.mer.model.learning import Lesson
 from sieye.mer.survey import Survey
 from sieye.methods.mer.checking import CONFIDENCE, Check
-from sieye.methods.mer.forecast import LOW_EYE, Forecast, make_space
+from sieye.methods.mer.forecast import Forecast, make_space
 from sieye.methods.mer.growth import Growth
 from sieye.methods.mer.omissions import omitted
 from sieye.methods.mer.patterns import Space
@@ -24,7 +24,6 @@ from sieye.methods.mer.worst import WorstCase
 from sieye.simulation.simulator import Simulator
 
 _MOST_ROUNDS = 8
-_LEAST_HEIGHT = 0.02
 _SAMPLING_ROOM = 0.35
 """The share of the tolerance that is kept for the sampling's error, in quadrature."""
 _UNSAMPLED = np.array([[7e-4], [7e-4], [1.2e-3], [1.2e-3]]) * np.linspace(0, 1, len(RUNGS))
@@ -175,7 +174,7 @@ class Rounds:
                 height=height * swing,
                 width=width * (height > 0),
                 step_share=self._survey.step_error,
-                least_height=_LEAST_HEIGHT * swing,
+                swing=swing,
             ),
             checks=tuple(
                 trace.as_replay(forecast.space.model, float(RUNGS[spot.rung]), spot.side, spot.place)
