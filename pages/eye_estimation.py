@@ -16,7 +16,7 @@ from sieye.eye.result import Eye
 from sieye.methods.transient import DEFAULT_BITS, check_length
 
 METHODS = {
-    "mer": "Edge responses (checked)",
+    "mer": "MER estimate (checked)",
     "transient": "Transient run (counted)",
     "mer-grid": "The paper's grid",
     "convolution": "Convolution",
@@ -24,9 +24,9 @@ METHODS = {
     "der": "Double-edge response",
 }
 METHODS_HELP = (
-    "*Edge responses* sends the jitter through the circuit and checks its answer against ngspice. A "
-    "*transient run* counts errors, and so reaches only high BERs. The others are for comparison, and do "
-    "not check themselves."
+    "The *MER estimate* builds the eye from multiple-edge responses, with the jitter sent through the "
+    "circuit, and checks it against ngspice. A *transient run* counts errors, and so reaches only high BERs. "
+    "The others are for comparison, and do not check themselves."
 )
 COUNTS = (2000, DEFAULT_BITS, 200_000, 2_000_000)
 
