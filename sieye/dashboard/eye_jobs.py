@@ -9,8 +9,9 @@ from typing import Any
 import streamlit as st
 
 from sieye.charts.eye import eye_spec
-from sieye.dashboard.jobs import JobState, run_job, run_when_idle
+from sieye.dashboard.jobs import QUICK_SECONDS, JobState, run_job, run_when_idle
 from sieye.dashboard.recent import Recent
+from sieye.dashboard.session import visit
 from sieye.dashboard.sliders import neighbours
 from sieye.errors import Cancelled, InputError, SimulationError
 from sieye.eye.result import Eye, readout
@@ -21,6 +22,8 @@ from sieye.simulation.work import Work
 from sieye.study.study import Study
 
 _NEAREST = 2
+_RESTORING_SECONDS = 1.5
+_DRAWING_SECONDS = 0.3
 _eyes: Recent[Eye] = Recent(12)
 """Of about 10 MB each. The others are read from the cache on disk."""
 _tried: Recent[bool] = Recent(4096)
@@ -44,7 +47,12 @@ def estimate(name: str, study: Study, method: str, bits: int | None = None) -> J
         _eyes.put(key, eye)
         return replace(eye, simulated_bits=round(work.simulated_bits), seconds=time.perf_counter() - started)
 
-    state = run_job(name, (key, cost), task, bits=cost or bits or 0, on_click=cost is not None)
+    # Drawing the old eye as out of date would only hold up one that needs no simulation.
+    is_near = method == "mer" and _differs_in_jitter_only(name, study)
+    patience = _RESTORING_SECONDS if is_near else QUICK_SECONDS
+    state = run_job(
+        name, (key, cost), task, bits=cost or bits or 0, on_click=cost is not None, patience=patience
+    )
     if _costs.get(key) != cost:
         st.rerun()
     # The key leaves out the study's name, so the eye may have been made under another.
@@ -54,6 +62,15 @@ def estimate(name: str, study: Study, method: str, bits: int | None = None) -> J
 def prepare_neighbours(study: Study, ber: float) -> None:
     """Have the cache filled for the slider's other stops, and the nearest ones made ready to draw."""
     run_when_idle("neighbours", (study.digest, ber), lambda: _prepare(neighbours(study), ber))
+
+
+def _differs_in_jitter_only(name: str, study: Study) -> bool:
+    """Whether that is all that sets `study` apart from the last eye under this name."""
+    last: Eye | None = getattr(visit().slots.get(name), "previous", None)
+    if last is None:
+        return False
+    before = last.study.values()
+    return all(key.startswith("jitter.") or before.get(key) == value for key, value in study.values().items())
 
 
 def _key(study: Study, method: str = "mer", bits: int | None = None) -> Hashable:
@@ -67,6 +84,8 @@ def _compute(study: Study, method: str, bits: int | None, work: Work, publish: C
         if readout(quick).answer.errors is not None:
             return quick
         publish(quick)
+        if not work.simulated_bits:
+            work.stop.wait(_DRAWING_SECONDS)  # the check would take the cores that draw this eye
     return run_method(study, method, work, bits)
 
 

@@ -61,12 +61,20 @@ class _Slot:
 
 
 def run_job(
-    name: str, key: Hashable, task: Task[T], *, bits: float = 0, on_click: bool = False, button: str = "Run"
+    name: str,
+    key: Hashable,
+    task: Task[T],
+    *,
+    bits: float = 0,
+    on_click: bool = False,
+    button: str = "Run",
+    patience: float = QUICK_SECONDS,
 ) -> JobState[T]:
     """Have `task` run, and draw its progress, its error or its start button here.
 
     `key` covers all that the result depends on; a new key supersedes the old job of this `name`. The task
     starts by itself, unless `on_click` is set or `bits`, what it is expected to simulate, is over the bound.
+    The page waits `patience` seconds for a first result before it is drawn without one.
     """
     guest = visit()
     slot = _slot_for(guest, name, key)
@@ -74,7 +82,7 @@ def run_job(
         allowance = None if slot.asked or guest.has_acted else UNASKED
         slot.job = BOARD.join(guest.id, (name, key), task, _new_work(background=False), allowance)
         # A stored result is drawn in this pass, with no flash of a progress bar.
-        slot.job.wait_for_news(0, QUICK_SECONDS)
+        slot.job.wait_for_news(0, patience)
     job = slot.job
     running = job is not None and not job.finished.is_set()
     published = job.published if job else 0
