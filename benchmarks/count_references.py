@@ -32,7 +32,8 @@ def count(name: str, bits: int, jobs: int | None) -> dict[str, object]:
 
 
 def main() -> None:
-    names = sorted(path.parent.name for path in LINKS.glob("*/study.toml"))
+    independent = json.loads((LINKS / "independent.json").read_text())["links"]
+    names = sorted({path.parent.name for path in LINKS.glob("*/study.toml")} - independent.keys())
     parser = argparse.ArgumentParser(description="Count the reference eyes of the hard links.")
     parser.add_argument("links", nargs="*", default=names, metavar="LINK", help=", ".join(names))
     parser.add_argument("--bits", type=int, default=60_000)

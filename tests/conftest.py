@@ -20,6 +20,8 @@ def _own_cache(tmp_path_factory):
     """One cache for a test process, so that tests reuse each other's runs and never touch the user's."""
     os.environ["SIEYE_CACHE_DIR"] = str(tmp_path_factory.mktemp("cache"))
     os.environ["SIEYE_DATA_DIR"] = str(tmp_path_factory.mktemp("data"))
+    # No core is idle during the tests.
+    os.environ["SIEYE_NO_PREFETCH"] = "1"
 
 
 @pytest.fixture

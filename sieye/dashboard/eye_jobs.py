@@ -1,5 +1,6 @@
 """The Eye estimation page's work: the eye in hand, and the slider's other stops while the cores are idle."""
 
+import os
 import time
 from collections.abc import Callable, Hashable
 from contextlib import suppress
@@ -61,7 +62,8 @@ def estimate(name: str, study: Study, method: str, bits: int | None = None) -> J
 
 def prepare_neighbours(study: Study, ber: float) -> None:
     """Have the cache filled for the slider's other stops, and the nearest ones made ready to draw."""
-    run_when_idle("neighbours", (study.digest, ber), lambda: _prepare(neighbours(study), ber))
+    if not os.environ.get("SIEYE_NO_PREFETCH"):
+        run_when_idle("neighbours", (study.digest, ber), lambda: _prepare(neighbours(study), ber))
 
 
 def _differs_in_jitter_only(name: str, study: Study) -> bool:

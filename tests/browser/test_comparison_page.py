@@ -48,6 +48,7 @@ def test_methods_are_compared_where_the_run_can_count(server, visit, study):
     assert "Worst patterns, replayed" in started.value.path().read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_one_click_makes_the_papers_tables(server, visit, study):
     steady = study.with_values({"jitter.rj_sigma": 0})
     page = visit(server.link(steady, "compare", bits="100", compare_ber="0"))

@@ -1,10 +1,12 @@
 """The IBIS part of the Models page."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.ibis import made
 
 
+@pytest.mark.slow
 def test_a_driver_that_misses_its_table_says_so_beside_a_receiver_that_cannot_be_read(server, visit):
     raised = made.waveform(True, 0.0, made.true_edge(True, 50, 0.0) + 0.33)
     study = made.driving(made.ibis(edges=(), more=raised), {"file": "chip.ibs", "model": "BUF"})

@@ -1,6 +1,7 @@
 """The Models page, as a visitor uses it."""
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from sieye import load_study
@@ -34,6 +35,7 @@ def test_each_section_is_shown_with_its_fit_or_its_fault(server, visit):
     expect(page.get_by_test_id("stVegaLiteChart")).to_have_count(10)
 
 
+@pytest.mark.slow
 def test_a_lossy_line_and_ibis_buffers_share_the_page(server, visit):
     study = load_study("memory").with_values({"channel.skin_loss": 1, "channel.loss_frequency": "800 MHz"})
     page = visit(server.link(study, "models"))

@@ -63,6 +63,7 @@ def test_a_sweep_is_judged_exported_pinned_and_opened(server, visit, divider):
     expect(page.get_by_text("At least 600 mV: 150 Ω.")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_two_values_make_a_map_and_a_large_sweep_waits_for_a_click(server, visit, divider):
     second = {"vary2": "driver.resistance", "values.driver.resistance": "10..100/50"}
     page = visit(server.link(divider, "sweep", **LOADS | second))

@@ -75,3 +75,15 @@ def test_eight_visitors_at_once_all_get_their_own_answers(valve, fresh_server, v
     for page, (_, ohms) in zip(pages, moves, strict=True):
         study = quick_study.with_values({"load.resistance": ohms})
         expect_figures(page, estimate_eye(study, method="der").at(1e-12))
+
+
+def test_idle_cores_compute_the_next_stop(fresh_server, visit, quick_study, stand_in, wait_until):
+    stand_in.does("real")
+    page = visit(fresh_server(SIEYE_NO_PREFETCH="").link(quick_study, sliders="load.resistance"))
+    expect(page.get_by_text("Within the tolerance")).to_be_visible()
+    own = len(stand_in.calls())
+    # By then the first of the other stops is finished.
+    wait_until(lambda: len(stand_in.calls()) > 2.5 * own)
+    slider(page, "Load resistance").press("ArrowRight")
+    wait_for_link(page, "load.resistance", "120")
+    expect(page.get_by_text("nothing was simulated")).to_be_visible()

@@ -50,7 +50,7 @@ def inverse_fft_step(frequencies, through, times):
 
 
 @pytest.mark.parametrize("name", CHANNELS)
-def test_the_step_response_in_ngspice_is_that_of_the_data(shared, name, record_property):
+def test_the_step_response_in_ngspice_is_that_of_the_data(shared, name):
     ports, loss, is_coupled = CHANNELS[name]
     study = study_of(shared, name)
     network = read_network(study.files[0])
@@ -65,7 +65,6 @@ def test_the_step_response_in_ngspice_is_that_of_the_data(shared, name, record_p
     arrival = times[np.argmax(wanted > 0.05)]
     error = (volts - wanted)[(times >= arrival) & (times <= arrival + 5e-9)]
     share = np.sqrt(np.mean(error**2)) / abs(through[0])
-    record_property("rms", share)
     assert share < 0.02
 
 

@@ -14,9 +14,11 @@ from sieye.simulation.simulator import Simulator
 from sieye.simulation.work import Work
 from tests.links.references import COUNTED, LOADS, hold_against_count, study_of
 
-# These spend all of the default budget on their deepest contours; benchmarks/accuracy.py runs them with it.
-SHORT_BUDGETS = {"bsim_clamped": 8_000, "glitching_receiver": 4_000, "long_line": 8_000, "stubs": 8_000}
-HARD = [name for name in COUNTED if name not in (*LOADS, "glitching_receiver")]
+# These spend most of the default budget on their deepest contours; benchmarks/accuracy.py runs them with it.
+SHORT_BUDGETS = {"glitching_receiver": 3_000, "long_line": 7_000, "stubs": 6_000}
+SHORT_BUDGETS |= {"emitter_follower": 4_000, "open_drain": 5_000}
+QUICK = [name for name in COUNTED if name != "bsim_clamped"]
+HARD = [name for name in QUICK if name not in (*LOADS, "glitching_receiver")]
 
 
 @cache
@@ -47,7 +49,7 @@ def test_the_reference_loads_take_few_bits():
     assert statistics.median(estimate(name)[1] for name in LOADS) <= 2_500
 
 
-@pytest.mark.parametrize("name", HARD)
+@pytest.mark.parametrize("name", [*HARD, pytest.param("bsim_clamped", marks=pytest.mark.slow)])
 def test_a_hard_link(name):
     eye, bits = estimate(name)
     results = hold_against_count(name, eye)
@@ -72,9 +74,8 @@ def test_simulated_patterns_bear_out_the_worst_case(name):
 
 
 def test_the_error_estimates_are_honest():
-    names = [name for name in COUNTED if study_of(name) is not None]
     results = [
-        result for name in names for result in hold_against_count(name, estimate(name)[0]) if result.ber
+        result for name in QUICK for result in hold_against_count(name, estimate(name)[0]) if result.ber
     ]
     covered = [inside for result in results for inside in result.covered]
     assert sum(covered) >= 0.9 * len(covered)

@@ -110,5 +110,6 @@ def test_a_tally_keeps_the_digits_of_small_weights():
 
 def test_every_hard_link_has_a_counted_reference():
     expected = json.loads((LINKS / "expected.json").read_text())["links"]
-    assert expected.keys() == {path.parent.name for path in LINKS.glob("*/study.toml")}
+    independent = json.loads((LINKS / "independent.json").read_text())["links"]
+    assert expected.keys() == {path.parent.name for path in LINKS.glob("*/study.toml")} - independent.keys()
     assert all(link["eyes"].keys() == {"0.01", "0.001"} for link in expected.values())

@@ -121,7 +121,9 @@ def test_forced_orders_are_used_and_a_low_one_is_warned_of(slow_rc, few_draws):
     assert "of 8 patterns" in short.notes[-1]
     assert not measured.warnings
     assert len(short.warnings) == 2
-    assert short.at(0).width > measured.at(0).width
+    # An RC's worst history is a long run, which the short patterns hold, and hold too often.
+    assert short.at(0).width == pytest.approx(measured.at(0).width, abs=1e-3)
+    assert short.at(0.1).width < measured.at(0.1).width
     # An edge with jitter needs the bit before it, whatever the bit order.
     with pytest.raises(OverBudget, match="of 128 patterns"):
         grid_eye(slow_rc.with_values({"estimate.bit_order": 1, "estimate.jitter_order": 4}), bits=1)

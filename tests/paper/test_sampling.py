@@ -43,6 +43,7 @@ def rc_sampling(rc_link):
     return analyse_sampling(rc_link(TAU, jitter=JITTER), patterns=["11010"])
 
 
+@pytest.mark.slow
 def test_the_presets_are_restored_within_one_percent_at_200_ohms(reference):
     sampling = analyse_sampling(reference(200))
     tried = {(one.pattern, one.jitter) for one in sampling.restorations}
