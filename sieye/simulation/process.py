@@ -133,7 +133,7 @@ def _wait(
     limits: _Limits,
     stopped: Callable[[], bool],
 ) -> None:
-    # Ticks are counted, not read from a clock, so that a suspended session is not taken for a hang.
+    # Ticks are counted, not read from a clock, so that a suspended process is not taken for a hang.
     waited = last_growth = 0.0
     size, seconds = 0, limits.seconds
     while True:

@@ -8,7 +8,7 @@ from sieye.mer.survey import Survey
 from sieye.methods.mer.storing import key_for, load, store
 from sieye.simulation.simulator import Simulator
 
-_GOOD_ENOUGH = (0.13, 0.22, 0.45)
+_GOOD_ENOUGH = (0.09, 0.22, 0.45)
 """The RMS miss, as a share of the tolerance, at which level 0, 1 or a later one is worth a check."""
 _BUDGET_SHARE = 0.6
 """The rest of the budget is kept for the checks."""

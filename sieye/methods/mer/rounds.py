@@ -28,6 +28,9 @@ _SAMPLING_ROOM = 0.35
 """The share of the tolerance that is kept for the sampling's error, in quadrature."""
 _UNSAMPLED = np.array([[7e-4], [7e-4], [1.2e-3], [1.2e-3]]) * np.linspace(0, 1, len(RUNGS))
 """By side and rung: what rare patterns that were not met add to the differences from seed to seed."""
+_LEAST_SHARE = 0.5
+"""The least height error of a learned model, as a share of a tolerance of up to 1 %. The greatest of many
+slightly wrong heights is a little high, whatever the replays at its time say."""
 _SLACK = 1.3
 """A later, larger model is preferred even if its check, a small sample, comes out this much worse."""
 
@@ -163,10 +166,13 @@ class Rounds:
             ]
         )
         height, width = np.sqrt(squares + omitted(self._simulator.study, forecast.space)[:, None] ** 2)
+        gaps = np.append(forecast.statistics.ends.gap, boundary.ends.gap)
+        if forecast.space.model.correction is not None:
+            height = np.maximum(
+                height, _LEAST_SHARE * min(self._simulator.study.estimate.tolerance, 0.01) * gaps
+            )
         # A closed eye's figures are right unless the error could open it.
-        height = np.maximum(
-            height + np.minimum(np.append(forecast.statistics.ends.gap, boundary.ends.gap), 0), 0
-        )
+        height = np.maximum(height + np.minimum(gaps, 0), 0)
         return Answer(
             ber_map=forecast.ber_map(boundary.envelopes, boundary.peak, check.corrections[:2]),
             errors=ErrorEstimate(

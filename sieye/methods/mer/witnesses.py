@@ -19,6 +19,8 @@ from sieye.simulation.simulator import Simulator
 _PLACES = np.arange(len(TIMES))
 _PROVEN = 0.004
 """How near to the worst case's height its witnesses must come, as a share of the swing."""
+_MOST_KEPT = 0.002
+"""In swings, for each level: how far the model's word may close the eye beyond its witness."""
 _RIVAL_SHARE = 0.5
 """The runs mend the model's miss at its own worst patterns, but by this share of it a rival may be worse."""
 
@@ -125,6 +127,11 @@ def _bear_out(
     moved_by = np.abs(envelopes[:2] - predicted[:2])[:, middle]
     height_error = _RIVAL_SHARE * np.maximum(moved_by, misses[1::-1]).sum() + unproven
     errors = np.array([height_error, _RIVAL_SHARE * sum(misses[2:])])
+    # A pattern that was less bad than the model said was picked for its miss, and a worse one is likely.
+    opened = np.clip(SIGNS[:2] * (envelopes - predicted)[:2, middle], 0, _MOST_KEPT)
+    envelopes[:2] -= (SIGNS[:2] * opened)[:, None]
+    if peak:
+        peak = Peak(peak.places, peak.envelopes - (SIGNS[:2] * opened)[:, None])
     return Boundary(envelopes, peak, witnesses, errors, space.model, proposed, unproven)
 
 
