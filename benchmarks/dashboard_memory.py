@@ -34,7 +34,10 @@ def main():
                 # A click beside the handle would take hold of it, and not move it.
                 stops = [stop for stop in range(1, SLIDERS[label]) if abs(stop - places[label]) > 1]
                 places[label] = chance.choice(stops)
-                (rig.timed_move if number % 2 else rig.move)(label, places[label])
+                rig.move(label, places[label])
+                rig.wait_for_move()
+                if number % 2:
+                    rig.page.locator(".st-key-figures").wait_for(timeout=60_000)
                 sizes.append(rig.server.memory_info().rss / 2**20)
                 if len(sizes) % BLOCK == 0:
                     block = sizes[-BLOCK:]

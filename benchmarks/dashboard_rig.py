@@ -38,14 +38,19 @@ _WATCH = """() => {
 
 class Rig:
     def __init__(self, server, page):
-        self.server, self.page = server, page
+        self.server, self.page, self._address = server, page, page.url
 
     def move(self, label, stop):
         """Click a slider's track at the stop with this number."""
         slider = self.page.get_by_test_id("stSlider").filter(has_text=label)
         track = slider.locator("[data-orientation] [data-orientation]").first.bounding_box()
         share = stop / int(slider.locator("input").get_attribute("max"))
+        self._address = self.page.url
         self.page.mouse.click(track["x"] + 1 + share * (track["width"] - 2), track["y"] + track["height"] / 2)
+
+    def wait_for_move(self):
+        """Until the server has taken the last move, and put it into the address."""
+        self.page.wait_for_url(lambda address: address != self._address, timeout=60_000)
 
     def timed_move(self, label, stop):
         """The seconds until the new eye is drawn and until it is checked, and the bits that it simulated."""

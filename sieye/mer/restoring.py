@@ -42,6 +42,19 @@ class Patterns:
             shifts[self._zero - m] += move
         return Stream(bits, shifts)
 
+    def other_pasts(self, ones: Integers, reach: float) -> list[Stream]:
+        """The pattern's slot, and three in which its oldest bit has an edge: early, on time and late."""
+        steady = self.stream(ones, {})
+        before = np.arange(len(steady)) < self._zero - self.oldest
+        bits = np.where(before, 1 - steady.bits, steady.bits)
+        moved = [self.stream(ones, {self.oldest: move}).shifts for move in (-reach, 0.0, reach)]
+        return [steady, *(Stream(bits, shifts) for shifts in moved)]
+
+    @property
+    def has_past(self) -> bool:
+        """Whether the link remembers more than the patterns hold."""
+        return self._zero > self.oldest
+
     def grid_streams(self, ones: Integers, axes: Mapping[int, Axis]) -> Iterator[Stream]:
         """A slot for each point of the grid, with the last axis running fastest."""
         for point in product(*(axis.points for axis in axes.values())):

@@ -37,6 +37,8 @@ class Grid:
     patterns: Patterns
     axes: Mapping[int, Axis]
     """By the m of the bit that the edge starts. PJ and RJ move the same edge, so one axis serves both."""
+    slight: Mapping[int, Axis]
+    """The edges for which one sample would do. Several of them add up, so each is moved alone as well."""
     volts: tuple[float, float]
     """The range of the responses that were seen while planning."""
     warnings: tuple[str, ...]
@@ -51,6 +53,13 @@ class Grid:
         places = range(-self.patterns.ahead, self.patterns.oldest)
         return 2 * math.prod(1 + (self.axes[m].count if m in self.axes else 1) for m in places)
 
+    @property
+    def cost(self) -> int:
+        """In bits. Half of the patterns have any one edge."""
+        alone = 2 ** (self.length - 1) * sum(axis.count for axis in self.slight.values())
+        pasts = 4 * 2**self.length * self.patterns.has_past
+        return sum(map(self.patterns.cost, (self.responses, alone, pasts)))
+
     def each_pattern(self) -> Iterator[tuple[Integers, dict[int, Axis]]]:
         """The bits, and the axes of the edges that exist among them."""
         for ones in map(np.array, product((0, 1), repeat=self.length)):
@@ -62,7 +71,7 @@ def answer(simulator: Simulator, survey: Survey, bits: int | None) -> Answer:
     if bits is not None and (not isinstance(bits, Integral) or bits < 1):
         raise InputError(f"The budget must be a whole number of bits above zero, not {str(bits)[:40]}.")
     grid = plan_grid(simulator, survey)
-    cost = simulator.needed_bits + grid.patterns.cost(grid.responses)
+    cost = simulator.needed_bits + grid.cost
     size = f"{_spell(grid.responses)} responses of {_spell(2**grid.length)} patterns"
     _require_budget(size, cost, simulator.study.estimate.budget if bits is None else int(bits))
     simulator.work.begin(f"Simulating {size} ({cost:,} bits)", 1.0)
@@ -106,6 +115,7 @@ def plan_grid(simulator: Simulator, survey: Survey) -> Grid:
     return Grid(
         patterns=Patterns(simulator, survey, oldest, ahead),
         axes={m: axis for m, axis in axes.items() if axis.count > 1},
+        slight={m: Axis(axis.span, 3) for m, axis in axes.items() if axis.count == 1},
         volts=(min(float(volts.min()) for volts in seen), max(float(volts.max()) for volts in seen)),
         warnings=(*orders.warnings, *_left_out(orders, oldest, jitter_order), *coarse),
     )
@@ -124,20 +134,59 @@ def _fold(grid: Grid) -> Tally:
             work.advance(done / total)
             yield window
 
+    effects, pasts = _slight_effects(grid), _past_effects(grid, jitter)
     tally, simulated = Tally(*grid.volts), responses()
     for number, (ones, axes) in enumerate(grid.each_pattern()):
         samples = np.empty((grid_size(axes), len(TIMES)), np.float32)
         for row in samples:
             row[:] = next(simulated)
-        moves, weights = draw_moves(jitter, list(axes), draws, seed=number)
-        restored, bit = partial(restore, samples, axes), ones[patterns.oldest]
+        edges = [*axes, *effects[number]]
+        moves, weights = draw_moves(jitter, edges, draws, seed=number)
+        restored, bit = partial(_restore, samples, axes, effects[number], grid.slight), ones[patterns.oldest]
         tally.add(restored(moves, len(weights)), np.full(len(weights), bit), weights)
-        if axes:
-            extremes = extreme_traces(restored, jitter, list(axes), lowest=bool(bit), seed=number)
-            tally.add(extremes, np.full(2, bit), np.zeros(2))
+        extremes = np.repeat(samples[:1], 2, axis=0)
+        if edges:
+            extremes = extreme_traces(restored, jitter, edges, lowest=bool(bit), seed=number)
+        tally.add(extremes + pasts[number, :: 1 if bit else -1], np.full(2, bit), np.zeros(2))
     # Asking once more lets the runs end in order.
     next(simulated, None)
     return tally
+
+
+def _slight_effects(grid: Grid) -> list[dict[int, Floats]]:
+    """For each pattern and each of its slight edges, what moving that edge alone changes."""
+    patterns, every = grid.patterns, [ones for ones, _ in grid.each_pattern()]
+    moved = [(n, m) for n, ones in enumerate(every) for m in patterns.edges(ones) if m in grid.slight]
+    streams = chain.from_iterable(patterns.grid_streams(every[n], {m: grid.slight[m]}) for n, m in moved)
+    triples = np.array(list(patterns.respond(streams)), np.float32).reshape(len(moved), 3, len(TIMES))
+    effects: list[dict[int, Floats]] = [{} for _ in every]
+    for (number, m), triple in zip(moved, triples, strict=True):
+        effects[number][m] = triple - triple[1]
+    return effects
+
+
+def _past_effects(grid: Grid, jitter: EdgeJitter) -> Floats:
+    """For each pattern, the most that the bit before its oldest lowers and raises it, for the worst case."""
+    patterns, reach = grid.patterns, jitter.amplitude + jitter.limit * jitter.sigma
+    if not patterns.has_past:
+        return np.zeros((2**grid.length, 2, len(TIMES)))
+    streams = chain.from_iterable(patterns.other_pasts(ones, reach) for ones, _ in grid.each_pattern())
+    fours = np.array(list(patterns.respond(streams)), np.float32).reshape(-1, 4, len(TIMES))
+    return np.asarray(np.stack([fours.min(axis=1), fours.max(axis=1)], axis=1) - fours[:, :1])
+
+
+def _restore(
+    samples: Floats,
+    axes: Mapping[int, Axis],
+    effects: Mapping[int, Floats],
+    slight: Mapping[int, Axis],
+    moves: Mapping[int, Floats],
+    count: int,
+) -> Floats:
+    restored = restore(samples, axes, moves, count)
+    for m, effect in effects.items():
+        restored += restore(effect, {m: slight[m]}, moves, count)
+    return restored
 
 
 def _left_out(orders: Orders, oldest: int, jitter_order: int) -> list[str]:
