@@ -48,4 +48,4 @@ def extreme_traces(
         better = found.min(axis=0) < inner
         best[better] = points[found.argmin(axis=0)[better]]
         inner = np.minimum(inner, found.min(axis=0))
-    return sign * np.array([inner, outer])
+    return np.asarray(sign * np.array([inner, outer]))

@@ -22,7 +22,7 @@ _ROWS = np.arange(len(TIMES))
 
 def bits_ahead(survey: Survey) -> int:
     """How many later bits can move the probe within the BER map's times."""
-    return math.ceil(TIMES[-1] + survey.delay - survey.latency)
+    return math.ceil(float(TIMES[-1]) + survey.delay - survey.latency)
 
 
 def seen_from_each_bit(response: Floats, survey: Survey, shift: float = 0.0) -> Floats:

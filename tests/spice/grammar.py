@@ -16,9 +16,10 @@ _CARD = re.compile(
     rf"\.subckt sieye_user a y|\.ends|Xsieye0 sieye_in sieye_probe sieye_user"
     rf"|\.options (?:method=(?:gear|trap)|{_KEY}={_NUMBER})"
     rf"|\.model sieye_m\d+(?:\.\d+)? (?:{_TYPES})"
-    rf"(?: (?!version=){_KEY}={_NUMBER}(?: {_NUMBER})*| (?:{_MODEL_FLAGS}))*+"
+    # Atomic groups, since possessive repeats are faulty before Python 3.11.5.
+    rf"(?>(?: (?!version=){_KEY}={_NUMBER}(?: {_NUMBER})*| (?:{_MODEL_FLAGS}))*)"
     rf"(?: version=[\d.]+)?"
-    rf"|[b-mo-wyz]\d+ {_PIECE}*+"
+    rf"|[b-mo-wyz]\d+ (?>{_PIECE}*)"
 )
 
 

@@ -123,7 +123,8 @@ def test_faults_on_a_cluster_are_named_and_a_cancel_reaches_it(
         running = threads.submit(run_sweep, divider, VARY, scheduler=dask.address)
         wait_until(lambda: is_simulating(worker))
         dask.scheduler.kill()
-        with pytest.raises(SimulationError, match=r"^The connection.*was lost"):
+        # Which of the two it is depends on whether a run or the next connection notices first.
+        with pytest.raises(SimulationError, match=r"^The connection.*was lost|^No Dask scheduler answers"):
             running.result(60)
 
 
