@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -20,6 +21,7 @@ from sieye.methods.mer.statistics import RUNGS, Statistics
 from sieye.methods.mer.worst import WorstCase
 from sieye.simulation.jitter import EdgeJitter
 from sieye.simulation.simulator import Simulator
+from sieye.simulation.work import Work
 from sieye.simulation.workers import local_workers
 
 _SAMPLING_SHARE = 0.2
@@ -42,7 +44,7 @@ class Forecast:
 
     def __init__(self, simulator: Simulator, space: Space, worst: WorstCase, *, rough: bool = False) -> None:
         self.space, self._work, self._tolerance = space, simulator.work, simulator.study.estimate.tolerance
-        self.statistics = Statistics(space, worst, 700 if rough else 1000, self._in_parallel)
+        self.statistics = Statistics(space, worst, 700 if rough else 1000, partial(_in_parallel, self._work))
         self._work.advance(0.4)
         evenly = np.ones((len(SIDES), 1)) * (RUNGS < 0.1)
         self.statistics.extend(*((50, 50) if rough else (90, 50)), evenly)
@@ -50,16 +52,6 @@ class Forecast:
         if not rough:
             self.statistics.extend(50, 70, evenly * (1 + self._needs()))
         worst.consider(self.statistics.extremes())
-
-    def _in_parallel(self, stage: Callable[[Population], None], populations: list[Population]) -> None:
-        """The two levels share nothing, so the figures are the same on one core as on two."""
-        if min(self._work.jobs or 2, local_workers()) == 1 or self._work.background:
-            for population in populations:
-                self._work.raise_if_stopped()
-                stage(population)
-        else:
-            with ThreadPoolExecutor(2) as pool:
-                list(pool.map(stage, populations))
 
     def _needs(self) -> Floats:
         """How many times over each end's sampling variance is its aim."""
@@ -123,6 +115,17 @@ class Forecast:
             highest_one=highest_one,
             lowest_zero=lowest_zero,
         )
+
+
+def _in_parallel(work: Work, stage: Callable[[Population], None], populations: list[Population]) -> None:
+    """The two levels share nothing, so the figures are the same on one core as on two."""
+    if min(work.jobs or 2, local_workers()) == 1 or work.background:
+        for population in populations:
+            work.raise_if_stopped()
+            stage(population)
+    else:
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(stage, populations))
 
 
 def _moved(chances: Floats, depths: Floats) -> Floats:
