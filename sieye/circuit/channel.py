@@ -1,6 +1,6 @@
 """One section of a link's channel."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeGuard
 
 from sieye.circuit.block import Block
 from sieye.circuit.launch import launch_of
@@ -14,9 +14,23 @@ if TYPE_CHECKING:
 
 def channel_block(study: Study, section: Channel, name: str) -> Block:
     """The subcircuit `name`, good for the edges that the study's driver makes."""
-    if isinstance(section, LineChannel) and not is_fitted(section):
+    if _is_exact(section):
         return line_block(section, launch_of(study), name)
     return fit_section(study, section).block(name)
+
+
+def channel_warnings(study: Study) -> tuple[str, ...]:
+    """What is wrong with the sections as a whole, between the study's driver and load."""
+    if all(map(_is_exact, study.channel)):
+        return ()
+    from sieye.circuit.fit_effect import fit_warnings
+
+    sections = [each if _is_exact(each) else fit_section(study, each) for each in study.channel]
+    return fit_warnings(study, sections)
+
+
+def _is_exact(section: Channel) -> TypeGuard[LineChannel]:
+    return isinstance(section, LineChannel) and not is_fitted(section)
 
 
 def fit_section(study: Study, section: Channel) -> "FittedPath":

@@ -5,12 +5,15 @@ from PySpice.Spice.Netlist import SubCircuit
 from sieye.circuit.block import Block, cards_of
 from sieye.study.parts import InverterDriver, SourceDriver
 
+_THRESHOLD = 0.8
+_N_GAIN, _P_GAIN = 100e-6, 50e-6
+
 
 def inverter_block(driver: InverterDriver) -> Block:
     """A CMOS inverter of level-1 transistors."""
     part = SubCircuit("sieye_inverter", "a", "y")
-    part.model("sieye_n", "nmos", level=1, vto=0.8, kp=100e-6, **{"lambda": 0.02, "is": 0})
-    part.model("sieye_p", "pmos", level=1, vto=-0.8, kp=50e-6, **{"lambda": 0.02, "is": 0})
+    part.model("sieye_n", "nmos", level=1, vto=_THRESHOLD, kp=_N_GAIN, **{"lambda": 0.02, "is": 0})
+    part.model("sieye_p", "pmos", level=1, vto=-_THRESHOLD, kp=_P_GAIN, **{"lambda": 0.02, "is": 0})
     part.V("dd", "vdd", part.gnd, driver.supply)
     part.MOSFET("p", "y", "a", "vdd", "vdd", model="sieye_p", width=driver.p_width, length=driver.length)
     part.MOSFET(
@@ -19,6 +22,12 @@ def inverter_block(driver: InverterDriver) -> Block:
     if driver.capacitance:
         part.C("d", "y", part.gnd, driver.capacitance)
     return Block(name=part.name, cards=cards_of(part))
+
+
+def on_resistance(driver: InverterDriver) -> float:
+    """In Ω: that of the inverter's stronger transistor, when it is fully on."""
+    gain = max(_N_GAIN * driver.n_width, _P_GAIN * driver.p_width) / driver.length
+    return 1 / (gain * max(driver.supply - _THRESHOLD, 1e-3))
 
 
 def source_block(driver: SourceDriver) -> Block:

@@ -1,5 +1,6 @@
 """Touchstone channels in ngspice, against the equations of the networks that the files were made from."""
 
+import re
 import subprocess
 import sys
 
@@ -13,7 +14,9 @@ from sieye.circuit.touchstone.channel import fit_channel
 from sieye.circuit.twoport import fitting
 from tests.channel.networks import (
     BOARD,
+    SAMPLES,
     cascade,
+    exact,
     link,
     open_stub,
     rms_error,
@@ -86,6 +89,31 @@ def test_other_kinds_of_channel(network):
     study = link(sampled(network, np.linspace(0, 16e9, 801)), **MISMATCHED)
     assert rms_error(study, network) < 0.005
     assert build_link(study).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("ends", "way"),
+    [
+        ({"source": 5, "load": {"capacitance": 1e-12}}, "high"),
+        ({"source": 1000, "load": {"resistance": 1e4}}, "low"),
+        ({"source": 200, "load": {"resistance": 1000}}, None),
+    ],
+)
+def test_ends_that_magnify_the_error_of_a_fit_get_a_warning_of_its_size(ends, way):
+    study = link(sampled(NETWORKS["package"], np.linspace(0, 16e9, 801)), **ends)
+    pulse = np.array([0, 1, *[0] * 150])
+    change = worst_height(simulated(study, pulse, 80)) - worst_height(
+        exact(study, NETWORKS["package"], pulse)
+    )
+    warned = re.findall(r"too (\w+) by about ([\d.]+)%", " ".join(build_link(study).warnings))
+    assert [direction for direction, _ in warned] == ([way] if way else [])
+    assert abs(change) == pytest.approx(float(warned[0][1]) / 100, rel=0.4) if way else abs(change) < 0.01
+
+
+def worst_height(pulse):
+    """By peak distortion: at the best time, the main cursor less all the others."""
+    cursors = np.abs(pulse[:-1].reshape(-1, SAMPLES))
+    return (2 * cursors.max(axis=0) - cursors.sum(axis=0)).max()
 
 
 def test_a_wideband_file_serves_a_slow_link():

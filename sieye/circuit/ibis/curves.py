@@ -26,6 +26,10 @@ class Curve:
         above = np.maximum(volts - v[-1], 0) * (i[-1] - i[-2]) / (v[-1] - v[-2])
         return np.asarray(np.interp(volts, v, i) + below + above)
 
+    def conductance(self, volts: float, reach: float) -> float:
+        """The mean slope in S, within `reach` V of a voltage."""
+        return float(self(volts + reach) - self(volts - reach)) / (2 * reach)
+
 
 def resistor(ohms: float, to_volts: float) -> Curve:
     return Curve(np.array([to_volts, to_volts + 1]), np.array([0, 1 / ohms]))
