@@ -1,5 +1,6 @@
 """An IBIS driver simulated into its own fixtures, to be laid over the file's tables."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,11 +12,13 @@ from sieye.circuit.ibis.buffer import Package
 from sieye.circuit.ibis.driver import STEPS_PER_EDGE, Output, read_output
 from sieye.circuit.ibis.waveforms import Waveform
 from sieye.errors import SimulationError
-from sieye.simulation.ngspice import simulate_deck
+from sieye.simulation.deck import Run, Settings
 from sieye.simulation.work import Work
+from sieye.simulation.workers import execute_all
 from sieye.study.files import SourceFile
 
 _MOST_STEPS = 20_000
+_SAMPLES_PER_STEP = 8
 _SAMPLES = 4001
 
 
@@ -29,7 +32,6 @@ class FixtureCheck:
     volts: Floats
     rms_error: float
     """Over the table's length, as a share of the supply."""
-    worst_error: float
 
 
 def check_fixtures(
@@ -38,41 +40,50 @@ def check_fixtures(
     """Simulate the buffer without its package, at the step that a link would use. Rising edges come first."""
     output = read_output(file, model, corner)
     tables = [*output.tables, *(waveform for waveform in output.used if waveform.from_ramp)]
-    work, checks = work or Work(), []
+    tables.sort(key=lambda table: not table.rising)
+    runs, work, checks = [_plan(output, table) for table in tables], work or Work(), []
     work.begin("Simulating the model into its fixtures", 1.0)
-    for table in sorted(tables, key=lambda table: not table.rising):
-        checks.append(_check(output, table, work))
+    for table, run, outcome in zip(tables, runs, execute_all(runs, work), strict=True):
+        if outcome.volts is None:
+            raise SimulationError(
+                f'ngspice could not simulate {output.buffer.name} for "{table.title}": '
+                f"{outcome.logs[0][-300:]}"
+            )
+        times = _origin(output, table) + np.linspace(0, run.bit_period, len(outcome.volts))
+        checks.append(_compare(table, times, outcome.volts, output.buffer.supply))
         work.advance(len(checks) / len(tables))
     return tuple(checks)
 
 
-def _check(output: Output, table: Waveform, work: Work) -> FixtureCheck:
-    first, last = float(table.times[0]), float(table.times[-1])
-    origin = min(first, output.dead_time) - output.edge_time
-    step = max(output.edge_time / STEPS_PER_EDGE, (last - origin) / _MOST_STEPS)
+def _origin(output: Output, table: Waveform) -> float:
+    """When the run starts, on the table's clock."""
+    return min(float(table.times[0]), output.dead_time) - output.edge_time
+
+
+def _plan(output: Output, table: Waveform) -> Run:
+    """A run of one bit, which lasts as long as the table."""
+    origin = _origin(output, table)
+    length = float(table.times[-1]) - origin
+    wanted = math.ceil(STEPS_PER_EDGE * length / output.edge_time)
+    steps = min(wanted, _MOST_STEPS)
     edge, rising = np.array([output.dead_time - origin]), np.array([table.rising])
     fixture = netlist.fixture_subcircuit(table.fixture)
     cards = [
-        "* An IBIS buffer in its fixture",
         str(netlist.driver_subcircuit(output.buffer, Package())),
-        netlist.switching_cards(
-            output, not table.rising, edge, rising, marked=last - origin > _MOST_STEPS * step / 2
-        ),
+        netlist.switching_cards(output, not table.rising, edge, rising, marked=wanted > _MOST_STEPS / 2),
         str(fixture),
         f"Xdriver 0 pad {netlist.DRIVER}",
         f"Xfixture pad {PROBE_NODE} {fixture.name}",
         f".save v({PROBE_NODE})",
-        f".tran {step:.9g} {last - origin + step:.9g} 0 {step:.9g}",
-        ".end\n",
+        f".tran {length / steps:.9g} {length:.12g} 0 {length / steps:.9g}\n",
     ]
-    times, volts, log = simulate_deck("\n".join(cards), stop=work.stop)
-    if not len(times) or times[-1] < last - origin or not np.isfinite(volts).all():
-        raise SimulationError(
-            f'ngspice could not simulate {output.buffer.name} for "{table.title}": {log[-300:]}'
-        )
-    times = times + origin
+    return Run("\n".join(cards), (Settings(),), length, 1, _SAMPLES_PER_STEP * steps, steps)
+
+
+def _compare(table: Waveform, times: Floats, volts: Floats, supply: float) -> FixtureCheck:
+    first, last = float(table.times[0]), float(table.times[-1])
     grid = np.union1d(np.linspace(first, last, _SAMPLES), table.times)
     simulated = np.interp(grid, times, volts)
-    error = (simulated - np.interp(grid, table.times, table.volts)) / output.buffer.supply
+    error = (simulated - np.interp(grid, table.times, table.volts)) / supply
     rms = float(np.sqrt(np.trapezoid(error**2, grid) / (last - first)))
-    return FixtureCheck(table, grid, simulated, rms, float(np.abs(error).max()))
+    return FixtureCheck(table, grid, simulated, rms)

@@ -5,7 +5,6 @@ import re
 import shutil
 import subprocess
 import sys
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -86,11 +85,9 @@ def execute(run: Run, stopped: Callable[[], bool] = lambda: False) -> Outcome:
     return Outcome(None, run.attempts[0], logs, simulated)
 
 
-def simulate_deck(
-    deck: str, dialect: str = "", *, stop: threading.Event | None = None
-) -> tuple[Floats, Floats, str]:
+def simulate_deck(deck: str, dialect: str = "") -> tuple[Floats, Floats, str]:
     """Run a deck that saves one vector. Returns its times and values, as far as it got, and the log."""
-    finished = run_process(program(), deck, dialect, (stop or threading.Event()).is_set)
+    finished = run_process(program(), deck, dialect, lambda: False)
     return *read_raw(finished.raw), finished.log
 
 

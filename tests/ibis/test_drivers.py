@@ -104,7 +104,9 @@ def test_every_part_of_a_fixture_is_simulated():
         made.as_file(edited(ibis(), "R_fixture = 50\n", f"R_fixture = 50\n{parts}")), "BUF"
     )
     assert len(checks) == 4
-    assert max(check.worst_error for check in checks) < 0.015
+    for check in checks:
+        wanted = np.interp(check.times, check.table.times, check.table.volts)
+        assert np.abs(check.volts - wanted).max() < 0.015 * SUPPLY
 
 
 def test_tables_of_different_lengths_and_steps():
