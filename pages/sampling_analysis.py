@@ -6,7 +6,7 @@ from sieye.charts.sampling import Slice, restoration_chart, restoration_error_ch
 from sieye.charts.stimulus import distribution_chart, stimulus_chart
 from sieye.dashboard.jobs import run_job
 from sieye.dashboard.output import Download, export_menu, file_stem, show_chart
-from sieye.dashboard.session import current_study
+from sieye.dashboard.session import current_study, entered
 from sieye.dashboard.step_controls import choose_threshold, show_cells, view_slider
 from sieye.dashboard.text import show_warnings
 from sieye.dashboard.view import hold, set_view, view_choice, view_text, view_value
@@ -50,7 +50,7 @@ def choose_variable(sampling: Sampling) -> SampleCount:
     key = hold("view-variable", name)
 
     def accept() -> None:
-        set_view("variable", st.session_state[key])
+        set_view("variable", entered(key))
         set_view("slice", None)
 
     labels = {name: name_variable(count.edge) for name, count in counts.items()}

@@ -19,14 +19,12 @@ _OUR_PARAMETERS = ("v", "name")
 
 def open_link() -> bool:
     """Take the study and the view from a new address. If they are bad, say why and return False."""
-    context = get_script_run_ctx()
-    is_new = "visit" not in st.session_state or bool(context and context.is_history_navigation)
-    guest = visit()
+    guest, context = visit(), get_script_run_ctx()
     # At other times the browser's address may lag behind a slider, and must not undo its move.
-    if is_new:
+    if not guest.has_read_address or (context and context.is_history_navigation):
         pairs = [(key, value) for key in st.query_params for value in st.query_params.get_all(key)]
         is_ours = any("." in key or key in _OUR_PARAMETERS for key, _ in pairs)
-        guest.unread_link = pairs if is_ours else None
+        guest.unread_link, guest.has_read_address = pairs if is_ours else None, True
     if guest.unread_link is None:
         return True
     try:
@@ -46,10 +44,14 @@ def write_link(view: Mapping[str, str]) -> str | None:
         query = to_query(guest.study, {name: guest.view.get(name, text) for name, text in view.items()})
     except SieyeError as error:
         # An address that stayed as it was would pass for this study's.
+        guest.written_link = None
         st.query_params.clear()
         return str(error)
-    if query != st.query_params.to_dict():
+    # Streamlit knows the address as it was when the visitor acted; an earlier pass may have written since.
+    if not query == guest.written_link == st.query_params.to_dict():
+        guest.written_link = None
         st.query_params.from_dict(query)
+        guest.written_link = query
     return None
 
 

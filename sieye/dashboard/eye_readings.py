@@ -11,6 +11,7 @@ from sieye.charts.numbers import format_reading
 from sieye.dashboard.eye_summary import cost_text
 from sieye.dashboard.live_eye import show_live_eye
 from sieye.dashboard.output import export_menu, show_chart
+from sieye.dashboard.session import entered
 from sieye.dashboard.tables import Styled, show_table
 from sieye.dashboard.text import show_notes
 from sieye.dashboard.view import hold, set_view, view_choice, view_value
@@ -47,7 +48,7 @@ def show_readings(eye: Eye | None, pinned: Eye | None, ber: float) -> None:
             list(names),
             default=label,
             key=key,
-            on_change=lambda: set_view("tab", names[st.session_state[key]]),
+            on_change=lambda: set_view("tab", names[entered(key)]),
         )
         with drawn[list(names).index(label)]:
             show(eye, ber)

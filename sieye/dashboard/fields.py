@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from sieye.dashboard.labels import field_label, numbers_of, value_text
-from sieye.dashboard.session import change_study, refusing
+from sieye.dashboard.session import change_study, entered, refusing
 from sieye.dashboard.text import plain
 from sieye.dashboard.view import hold
 from sieye.study.schema import keys_of
@@ -61,9 +61,9 @@ def show_choice(
     key = hold(f"choice-{key}", chosen if chosen in options else None)
 
     def choose() -> None:
-        if st.session_state[key] is not None:
+        if (choice := entered(key)) is not None:
             with refusing():
-                on_choice(st.session_state[key])
+                on_choice(choice)
 
     place = list(options).index(chosen) if chosen in options else None
     st.selectbox(
@@ -85,4 +85,4 @@ def show_key_choice(label: str, dotted: str, names: Iterable[str], chosen: str |
 
 
 def _take_number(dotted: str) -> None:
-    change_study({dotted: st.session_state[f"field-{dotted}"].strip() or None})
+    change_study({dotted: entered(f"field-{dotted}").strip() or None})

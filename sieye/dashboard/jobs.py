@@ -11,7 +11,7 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from sieye.dashboard.job_board import Allowance, Job, JobBoard, Task
-from sieye.dashboard.session import Visit, visit
+from sieye.dashboard.session import Visit, give_way, visit
 from sieye.dashboard.settings import settings
 from sieye.dashboard.text import duration_text, plain, show_error
 from sieye.simulation import activity
@@ -24,6 +24,7 @@ UNASKED = Allowance(bits=60_000, seconds=180.0)
 QUICK_SECONDS = 0.3
 POLL_SECONDS = 0.25
 REDRAW_SECONDS = 1.0
+_GLANCE_SECONDS = 0.02
 
 
 def _is_present(visitor: str) -> bool:
@@ -82,7 +83,7 @@ def run_job(
         allowance = None if slot.asked or guest.has_acted else UNASKED
         slot.job = BOARD.join(guest.id, (name, key), task, _new_work(background=False), allowance)
         # A stored result is drawn in this pass, with no flash of a progress bar.
-        slot.job.wait_for_news(0, patience)
+        _wait_for_news(slot.job, 0, patience)
     job = slot.job
     running = job is not None and not job.finished.is_set()
     published = job.published if job else 0
@@ -124,6 +125,16 @@ def end_pass() -> None:
     for slot in guest.slots.values():
         if not slot.wanted and not slot.asked and slot.job and not slot.job.finished.is_set():
             _release(guest, slot)
+
+
+def _wait_for_news(job: Job[Any], published: int, seconds: float) -> bool:
+    """`Job.wait_for_news`, but the visitor's next action does not have to wait for it."""
+    deadline = time.monotonic() + seconds
+    while not job.wait_for_news(published, _GLANCE_SECONDS):
+        give_way()
+        if time.monotonic() >= deadline:
+            return False
+    return True
 
 
 def _new_work(*, background: bool) -> Work:
@@ -184,5 +195,5 @@ def _follow(job: Job[Any], published: int, drawn_at: float) -> None:
     context = get_script_run_ctx()
     if context and context.fragment_ids_this_run:
         may_redraw = not published or time.monotonic() - drawn_at > REDRAW_SECONDS
-        if job.wait_for_news(published if may_redraw else sys.maxsize, 0.8 * POLL_SECONDS):
+        if _wait_for_news(job, published if may_redraw else sys.maxsize, 0.8 * POLL_SECONDS):
             st.rerun()

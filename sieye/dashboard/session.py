@@ -1,5 +1,6 @@
 """One visitor's state: the study, the view, the uploaded files and the jobs."""
 
+import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -25,9 +26,13 @@ class Visit:
     """The view values that the page in hand has read, defaults included: those that its link carries."""
     shown_by_page: dict[str, dict[str, str]] = field(default_factory=dict)
     page: str | None = None
+    has_read_address: bool = False
+    written_link: dict[str, str] | None = None
     unread_link: list[tuple[str, str]] | None = None
     """A link that has not been opened yet, or could not be."""
     uploads: dict[str, SourceFile] = field(default_factory=dict)
+    upload_turn: int = 0
+    """Part of each drop area's key: a new one is empty."""
     awaited: dict[str, str] = field(default_factory=dict)
     """The kind that was chosen for a part of the link, while it waits for its file."""
     slots: dict[str, Any] = field(default_factory=dict)
@@ -35,6 +40,8 @@ class Visit:
     """Whether the visitor has changed the study. Until then, the work is a link's doing and is bounded."""
     refusal: str | None = None
     """Why the last change was not made."""
+    refused_texts: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """For a view's box that holds a refused entry: the text that stays in force, and the cause."""
     anchors: dict[str, float] = field(default_factory=dict)
     """The value around which each slider's stops were laid out, so that they stay put."""
     last_moved: str | None = None
@@ -47,13 +54,34 @@ class Visit:
         self.unread_link = self.refusal = self.last_moved = self.pinned = None
 
 
+_thread = threading.local()
+"""Streamlit gives each of its script threads to one visitor."""
+
+
 def visit() -> Visit:
-    """The state of the visitor whose page is being drawn."""
-    if "visit" not in st.session_state:
-        context = get_script_run_ctx()
-        st.session_state["visit"] = Visit(context.session_id if context else "", settings().first_study())
-    guest: Visit = st.session_state["visit"]
-    return guest
+    """The state of the visitor whose page is being drawn. Like `entered`, it is safe in a callback."""
+    if not hasattr(_thread, "visit"):
+        if (guest := st.session_state.to_dict().get("visit")) is None:
+            context = get_script_run_ctx()
+            guest = Visit(context.session_id if context else "", settings().first_study())
+            st.session_state["visit"] = guest
+        _thread.visit = guest
+    known: Visit = _thread.visit
+    return known
+
+
+def entered(widget_key: str) -> Any:
+    """A widget's new value, for its callback.
+
+    Looking up one key of Streamlit's state would let the visitor's next action end the callback, and this
+    change would be lost. Taking the whole state does not.
+    """
+    return st.session_state.to_dict()[widget_key]
+
+
+def give_way() -> None:
+    """End this pass here if the visitor has done something since it began."""
+    st.session_state.get("visit")
 
 
 def current_study() -> Study:

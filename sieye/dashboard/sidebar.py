@@ -9,7 +9,7 @@ from sieye.dashboard.fields import number_keys, show_numbers
 from sieye.dashboard.labels import UNUSED_BY_IBIS, numbers_of
 from sieye.dashboard.output import Download, export_menu, file_stem
 from sieye.dashboard.placing import place_anything
-from sieye.dashboard.session import change_study, visit
+from sieye.dashboard.session import change_study, entered, visit
 from sieye.dashboard.settings import open_example
 from sieye.dashboard.sliders import show_sliders
 from sieye.dashboard.text import plain, show_error
@@ -17,8 +17,8 @@ from sieye.dashboard.uploads import show_uploader
 from sieye.dashboard.view import hold
 from sieye.errors import SieyeError
 from sieye.study.bundle import make_bundle
+from sieye.study.examples import example_names
 from sieye.study.files import SourceFile
-from sieye.study.loading import example_names
 from sieye.study.study import Study
 
 
@@ -60,8 +60,8 @@ def _show_open() -> None:
         st.session_state["open-menu"] = False
 
     def take_example(name: str) -> None:
-        close()
         visit().adopt(open_example(name))
+        close()
 
     def take_files(files: list[SourceFile]) -> None:
         close()
@@ -87,7 +87,7 @@ def _show_signal(study: Study) -> None:
         "Name of the study",
         study.name,
         key=key,
-        on_change=lambda: change_study({"name": st.session_state[key]}),
+        on_change=lambda: change_study({"name": entered(key)}),
     )
     is_ibis = study.driver is not None and study.driver.kind == "ibis"
     show_numbers(study, ["signal.bit_rate", *number_keys(study, "signal", UNUSED_BY_IBIS if is_ibis else ())])

@@ -5,7 +5,7 @@ from contextlib import suppress
 import streamlit as st
 
 from sieye.dashboard.labels import numbers_of, value_text, whole_label
-from sieye.dashboard.session import change_study, changed, visit
+from sieye.dashboard.session import change_study, changed, entered, visit
 from sieye.dashboard.stops import slider_stops, with_stop
 from sieye.dashboard.text import plain
 from sieye.dashboard.view import hold, set_view, view_value
@@ -28,7 +28,7 @@ def show_sliders(study: Study) -> None:
             chosen,
             format_func=whole_label,
             key=hold("sliders", chosen),
-            on_change=lambda: set_view("sliders", ",".join(st.session_state["sliders"])),
+            on_change=lambda: set_view("sliders", ",".join(entered("sliders"))),
             max_selections=MAX_SLIDERS,
             width=380,
         )
@@ -99,7 +99,7 @@ def _show_slider(study: Study, dotted: str, value: float) -> None:
 
     def move() -> None:
         visit().last_moved = dotted
-        change_study({dotted: float(st.session_state[key])})
+        change_study({dotted: float(entered(key))})
 
     st.select_slider(
         plain(whole_label(dotted)),

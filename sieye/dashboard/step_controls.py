@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from sieye.dashboard.session import entered
 from sieye.dashboard.text import plain
 from sieye.dashboard.view import hold, set_view, view_text
 from sieye.export.step_tables import Cells
@@ -32,7 +33,7 @@ def view_slider(label: str, name: str, value: float, most: float, step: float, *
         value,
         step=step,
         key=key,
-        on_change=lambda: set_view(name, f"{st.session_state[key]:g}"),
+        on_change=lambda: set_view(name, f"{entered(key):g}"),
         **more,
     )
 

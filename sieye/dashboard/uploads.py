@@ -6,7 +6,7 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from sieye.dashboard.session import refusing, visit
+from sieye.dashboard.session import entered, refusing, visit
 from sieye.errors import InputError
 from sieye.study.files import MAX_TOTAL_BYTES, SourceFile, is_plain_name, normalise_name
 
@@ -21,15 +21,14 @@ def known_files() -> list[SourceFile]:
 
 def show_uploader(label: str, key: str, use: Callable[[list[SourceFile]], None], about: str) -> None:
     """A drop area that hands its files to `use` and is then empty again."""
-    turn = st.session_state.setdefault("upload-turn", 0)
-    widget = f"upload-{key}-{turn}"
+    widget = f"upload-{key}-{visit().upload_turn}"
 
     def take() -> None:
         # A browser that lags sends the same files again, after they have been taken and removed.
-        uploads = [upload for upload in st.session_state[widget] or () if isinstance(upload, UploadedFile)]
+        uploads = [upload for upload in entered(widget) or () if isinstance(upload, UploadedFile)]
         if not uploads:
             return
-        st.session_state["upload-turn"] += 1
+        visit().upload_turn += 1
         with refusing():
             files = [SourceFile(_name_of(upload.name), upload.getvalue()) for upload in uploads]
             _hold(files)

@@ -5,11 +5,10 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from sieye.dashboard.session import refusing, visit
+from sieye.dashboard.session import entered, refusing, visit
 from sieye.dashboard.text import plain
 from sieye.errors import InputError
-from sieye.eye.rates import check_ber
-from sieye.study.quantity import parse_quantity
+from sieye.eye.rates import read_ber
 
 T = TypeVar("T")
 BERS = ("1e-3", "1e-4", "1e-5", "1e-6", "1e-9", "1e-12", "1e-15", "0")
@@ -67,7 +66,7 @@ def view_choice(
 
     chosen = view_value(name, default, known)
     key = hold(f"view-{name}", chosen)
-    more |= {"key": key, "on_change": lambda: set_view(name, st.session_state[key])}
+    more |= {"key": key, "on_change": lambda: set_view(name, entered(key))}
     if buttons:
         st.segmented_control(
             label,
@@ -85,26 +84,26 @@ def view_choice(
 
 def view_text(label: str, name: str, default: str, parse: Callable[[str], T], **more: Any) -> T:
     """A text box. What `parse` refuses is named under the box, and the last good value stays in force."""
-    key, refusal = f"view-{name}", f"refused-{name}"
+    key, refused = f"view-{name}", visit().refused_texts
 
     def accept() -> None:
         try:
-            parse(st.session_state[key])
+            parse(entered(key))
         except ValueError as error:
-            cause = error if isinstance(error, InputError) else f"{label} cannot be read."
-            st.session_state[refusal] = (visit().view.get(name, default), cause)
+            cause = str(error) if isinstance(error, InputError) else f"{label} cannot be read."
+            refused[name] = (visit().view.get(name, default), cause)
         else:
-            st.session_state.pop(refusal, None)
-            set_view(name, st.session_state[key])
+            refused.pop(name, None)
+            set_view(name, entered(key))
 
     value = view_value(name, default, parse)
     text = visit().shown[name]
-    kept, cause = st.session_state.get(refusal, (None, None))
+    kept, cause = refused.get(name, (None, None))
     if kept != text or key not in st.session_state:
-        st.session_state.pop(refusal, None)
+        refused.pop(name, None)
         hold(key, text)
     st.text_input(label, text, key=key, on_change=accept, max_chars=2000, **more)
-    if refusal in st.session_state:
+    if name in refused:
         st.error(plain(cause))
     return value
 
@@ -112,9 +111,7 @@ def view_text(label: str, name: str, default: str, parse: Callable[[str], T], **
 def view_toggle(label: str, name: str, default: bool = False, **more: Any) -> bool:
     is_on = view_value(name, str(int(default)), lambda text: bool(("0", "1").index(text)))
     key = hold(f"view-{name}", is_on)
-    st.toggle(
-        label, is_on, key=key, on_change=lambda: set_view(name, str(int(st.session_state[key]))), **more
-    )
+    st.toggle(label, is_on, key=key, on_change=lambda: set_view(name, str(int(entered(key)))), **more)
     return is_on
 
 
@@ -123,9 +120,9 @@ def choose_ber(default: str = "1e-12", **more: Any) -> float:
 
     def accept() -> None:
         with refusing():
-            set_view("ber", _link_text(_parse_ber(st.session_state["view-ber"])))
+            set_view("ber", _link_text(read_ber(str(entered("view-ber")))))
 
-    ber = view_value("ber", default, _parse_ber)
+    ber = view_value("ber", default, read_ber)
     text = _link_text(ber)
     options = BERS if text in BERS else (text, *BERS)
     st.selectbox(
@@ -139,11 +136,6 @@ def choose_ber(default: str = "1e-12", **more: Any) -> float:
         **more,
     )
     return ber
-
-
-def _parse_ber(text: str) -> float:
-    is_worst = str(text).strip().lower().startswith("worst")
-    return check_ber(0.0 if is_worst else parse_quantity(text, "", "The BER"))
 
 
 def _link_text(ber: float) -> str:

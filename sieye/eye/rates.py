@@ -1,8 +1,10 @@
 """The error rates at which an eye can be read."""
 
+import re
 from numbers import Real
 
 from sieye.errors import InputError
+from sieye.study.quantity import parse_quantity
 
 LEAST_BER = 1e-15
 MOST_BER = 0.1
@@ -18,6 +20,12 @@ def check_ber(ber: float) -> float:
             f"not {str(ber)[:40]}."
         )
     return abs(float(ber))
+
+
+def read_ber(typed: str, name: str = "The BER") -> float:
+    """A BER as it was typed: a number, or "worst case". `name` is what an error calls it."""
+    is_worst = re.fullmatch(r"(?i)\s*worst([\s_-]*case)?\s*", typed)
+    return 0.0 if is_worst else check_ber(parse_quantity(typed, "", name))
 
 
 def format_ber(ber: float) -> str:

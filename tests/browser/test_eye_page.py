@@ -48,6 +48,30 @@ def test_a_newcomer_sees_the_eye_and_moves_the_load(server, visit):
     assert fetched and all(address.startswith(server.url) for address in fetched)
 
 
+# In the page itself, since Playwright's own key presses are too far apart.
+ZIGZAG = """async () => {
+    for (let turn = 0; turn < 41; turn++) {
+        for (const slider of document.querySelectorAll("[data-testid=stSlider] input")) {
+            const press = { key: turn % 2 ? "ArrowLeft" : "ArrowRight", bubbles: true };
+            for (const type of ["keydown", "keyup"]) slider.dispatchEvent(new KeyboardEvent(type, press));
+            await new Promise(resume => setTimeout(resume, turn));
+        }
+    }
+}"""
+
+
+def test_no_move_is_lost_among_quick_ones(server, visit, quick_study):
+    page = visit(server.link(quick_study, sliders="load.resistance,load.capacitance", method="der"))
+    expect(shown_figures(page)).to_have_count(2)
+    page.evaluate(ZIGZAG)
+    # Each has gone one stop to the right more often than to the left.
+    moved = quick_study.with_values({"load.resistance": 120, "load.capacitance": "4 pF"})
+    expect_figures(page, estimate_eye(moved, method="der").at(1e-12))
+    wait_for_link(page, "load.resistance", "120")
+    wait_for_link(page, "load.capacitance", "4pF")
+    assert "Traceback" not in server.log.read_text()
+
+
 def test_the_evidence_is_drawn_and_a_witness_runs_in_plain_ngspice(server, visit, quick_study, tmp_path):
     page = visit(server.link(quick_study, tab="checks", sliders=""))
     readings = page.locator(".st-key-readings")

@@ -1,6 +1,11 @@
 """The frame and the sidebar's forms, run by Streamlit without a browser."""
 
+from functools import partial
+
 import pytest
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+from streamlit.runtime.scriptrunner import RerunData, get_script_run_ctx
 from streamlit.testing.v1 import AppTest
 
 from sieye import Study
@@ -72,6 +77,27 @@ def test_a_link_to_much_work_waits_for_a_click(show):
     screen = show()
     assert screen.app.button("start-eye").label == "Run"
     assert screen.app.session_state["visit"].slots["eye"].job is None
+
+
+@pytest.mark.parametrize(
+    ("kind", "label", "value"),
+    [("text_input", "Resistance", "50"), ("select_slider", "Load resistance", "50.0")],
+)
+def test_a_change_is_kept_when_the_next_action_arrives_during_it(show, monkeypatch, kind, label, value):
+    widget = getattr(DeltaGenerator, kind)
+
+    def overtaken(*arguments, on_change, **more):
+        def callback(*given):
+            get_script_run_ctx().script_requests.request_rerun(RerunData())
+            on_change(*given)
+
+        return widget(*arguments, on_change=callback, **more)
+
+    monkeypatch.setattr(DeltaGenerator, kind, overtaken)
+    monkeypatch.setattr(st, kind, partial(overtaken, getattr(st, kind).__self__))
+    screen = show("Load")
+    screen.act(kind, label, value)
+    assert screen.app.session_state["visit"].study.load.resistance == 50
 
 
 @pytest.mark.parametrize("typed", ["4.7k", " 4,7 kΩ", "4k7", "4700 ohm"])
