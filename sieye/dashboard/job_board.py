@@ -24,6 +24,7 @@ class Allowance:
 
     bits: float
     seconds: float
+    """Of the whole machine: jobs that run side by side each use up their share."""
 
 
 class Job(Generic[T]):
@@ -42,6 +43,7 @@ class Job(Generic[T]):
         self.watchers: set[str] = set()
         self.finished = threading.Event()
         self.started = time.monotonic()
+        self.charged_seconds = 0.0
         work.on_progress = self._report
         threading.Thread(target=self._run, args=(task,), name="sieye-job", daemon=True).start()
 
@@ -60,8 +62,8 @@ class Job(Generic[T]):
         return True
 
     def enforce_allowance(self) -> None:
-        allowance, spent = self.allowance, time.monotonic() - self.started
-        if allowance and (self.work.simulated_bits > allowance.bits or spent > allowance.seconds):
+        allowance, bits = self.allowance, self.work.simulated_bits
+        if allowance and (bits > allowance.bits or self.charged_seconds > allowance.seconds):
             self.paused = True
             self.work.stop.set()
 
@@ -131,8 +133,18 @@ class JobBoard:
             job.finished.wait(max(deadline - time.monotonic(), 0))
 
     def _patrol(self) -> None:
+        last = time.monotonic()
         while self._patrol_once():
             time.sleep(min(0.5, self._grace))
+            now = time.monotonic()
+            self._charge(now - last)
+            last = now
+
+    def _charge(self, seconds: float) -> None:
+        with self._lock:
+            working = [job for job in self._jobs.values() if not job.work.must_yield()]
+        for job in working:
+            job.charged_seconds += seconds / len(working)
 
     def _patrol_once(self) -> bool:
         """Forget finished jobs, and stop those of closed tabs. False when no job is left."""

@@ -1,6 +1,7 @@
 """Background jobs: sharing, leaving, closed tabs and the bound on a link's work."""
 
 import threading
+import time
 
 import pytest
 
@@ -69,6 +70,13 @@ def test_a_closed_tab_stops_its_own_job_only(board, present):
 def test_a_job_pauses_at_its_allowance(board, allowance):
     job = board.join("ann", "key", Gated(), Work(), allowance)
     assert job.finished.wait(60) and job.paused and job.result is None
+
+
+def test_jobs_that_run_side_by_side_share_the_time_that_they_are_charged(board, wait_until):
+    started = time.monotonic()
+    jobs = [board.join("ann", number, Gated(), Work(), None) for number in range(8)]
+    wait_until(lambda: all(job.charged_seconds > 0.02 for job in jobs))
+    assert sum(job.charged_seconds for job in jobs) <= time.monotonic() - started
 
 
 def test_a_click_lifts_the_allowance_of_a_shared_job(board):
