@@ -31,7 +31,7 @@ from sieye.methods.dispatch import run_method
 from sieye.methods.mer_grid_cost import OverBudget
 from sieye.methods.transient import DEFAULT_BITS, check_length
 from sieye.simulation.work import Work
-from sieye.study.study import Study
+from sieye.study.study import Study, result_key
 
 BERS = {"1e-2": "1e-2", "1e-3": "1e-3", "1e-4": "1e-4", "1e-5": "1e-5", "0": "Worst case"}
 LENGTHS = (2_000, 20_000, 200_000, 2_000_000)
@@ -157,7 +157,7 @@ def show_paper_tables(study: Study, bits: int, ber: float) -> bool:
     job = run_job(
         "compare-loads",
         # The sidebar's own load plays no part.
-        (study.with_values({load: LOADS[0]}).digest, file_names(study), load, bits),
+        (result_key(study.with_values({load: LOADS[0]})), load, bits),
         lambda work, publish: compare_loads(study, load, work, bits, bers, publish),
         bits=len(LOADS) * (bits + 6000),
         on_click=True,
@@ -182,11 +182,6 @@ def show_published(*, expanded: bool) -> None:
             show_table(table)
 
 
-def file_names(study: Study) -> tuple[str, ...]:
-    """Visitors share a job only if its messages, which name their files, are right for both."""
-    return tuple(file.name for file in study.files)
-
-
 def main() -> None:
     st.caption(
         "Which shortcut can be trusted on this link? The shaded area is the eye that a long transient run "
@@ -200,7 +195,7 @@ def main() -> None:
         offer_longer_run(bits, ber)
         return
     with st.container():
-        show_comparison(study, (study.digest, file_names(study)), bits, ber)
+        show_comparison(study, result_key(study), bits, ber)
     with st.container():
         is_made = show_paper_tables(study, bits, ber)
     show_published(expanded=is_made)

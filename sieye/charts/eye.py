@@ -39,7 +39,7 @@ _WITNESS_LABELS = {
 _LEGEND_DECADES = (-12, 0)
 
 
-def common_volts(eyes: Iterable[Eye]) -> tuple[float, float]:
+def _common_volts(eyes: Iterable[Eye]) -> tuple[float, float]:
     """A voltage axis that holds every trace of these eyes, overshoot included."""
     maps = [readout(eye).ber_map for eye in eyes]
     low = min(float(min(each.lowest_zero.min(), each.lowest_one.min())) for each in maps)
@@ -47,61 +47,47 @@ def common_volts(eyes: Iterable[Eye]) -> tuple[float, float]:
     return low - 0.04 * (high - low), high + 0.04 * (high - low)
 
 
-def eye_chart(
-    eye: Eye,
-    ber: float,
-    *,
-    volts: tuple[float, float] | None = None,
-    pinned: Eye | None = None,
-    compact: bool = False,
-    width: int = 720,
-    height: int = 420,
-) -> alt.LayerChart:
-    """The eye at a BER, with a `pinned` eye's contour over it. A `compact` one has no labels."""
-    spec = eye_spec(eye, ber, volts=volts, pinned=pinned, compact=compact, width=width, height=height)
-    return alt.LayerChart.from_dict(spec, validate=False)
+def eye_chart(eye: Eye, ber: float, *, pinned: Eye | None = None) -> alt.LayerChart:
+    """The eye at a BER, with a `pinned` eye's contour over it."""
+    return alt.LayerChart.from_dict(eye_spec(eye, ber, pinned=pinned), validate=False)
 
 
 def eye_spec(
     eye: Eye,
     ber: float,
     *,
-    volts: tuple[float, float] | None = None,
     pinned: Eye | None = None,
-    compact: bool = False,
     witnesses: bool = False,
     stamp: str = "",
     dimmed: bool = False,
-    width: int = 720,
     height: int = 420,
 ) -> dict[str, Any]:
     """`eye_chart` as Vega-Lite. It can add the `witnesses`, and a `stamp` such as "Out of date"."""
-    volts = volts or common_volts([eye, pinned] if pinned else [eye])
+    volts = _common_volts([eye, pinned] if pinned else [eye])
     times = readout(eye).ber_map.times
     marks = Marks()
-    _draw_contours(marks, eye, ber, alone=compact or witnesses, labelled=not compact)
+    _draw_contours(marks, eye, ber, alone=witnesses)
     if pinned is not None:
         _draw_contour(marks, pinned.contours(ber), PINNED, 2.0, "dashed", "pinned", (0.9, False))
     if witnesses:
         _draw_witnesses(marks, eye)
     else:
-        _draw_receiver(marks, eye, ber, labelled=not compact)
-    if not compact:
-        _draw_measures(marks, eye, ber, volts)
+        _draw_receiver(marks, eye, ber)
+    _draw_measures(marks, eye, ber, volts)
     if stamp:
         marks.label(float(times[0]), volts[1], stamp, CHOSEN, align="left", dy=14, size=14)
     time_title = f"Time (UI; 1 UI = {format_quantity(eye.study.signal.bit_period, 's')})"
-    x = _axis("t", "UI" if compact else time_title, (float(times[0]), float(times[-1])))
-    x["axis"]["values"] = np.arange(times[0], times[-1] + 0.01, 0.5 if compact else 0.25).tolist()
+    x = _axis("t", time_title, (float(times[0]), float(times[-1])))
+    x["axis"]["values"] = np.arange(times[0], times[-1] + 0.01, 0.25).tolist()
     x["axis"]["format"] = "~g"
     layers = [_picture(eye, 0.4 if dimmed or witnesses else 1.0), *marks.layers()]
     return {
         "description": f"Eye diagram, {format_ber(ber)}",
-        "width": width,
+        "width": 720,
         "height": height,
         "view": {"fill": SCREEN, "stroke": None},
-        "encoding": {"x": x, "y": _axis("v", "V" if compact else "Voltage at the probe (V)", volts)},
-        "layer": layers if compact else [*layers, _legend(float(times[0]), volts[0])],
+        "encoding": {"x": x, "y": _axis("v", "Voltage at the probe (V)", volts)},
+        "layer": [*layers, _legend(float(times[0]), volts[0])],
     }
 
 
@@ -164,15 +150,14 @@ def _legend(time: float, voltage: float) -> Layer:
     }
 
 
-def _draw_contours(marks: Marks, eye: Eye, ber: float, *, alone: bool, labelled: bool) -> None:
+def _draw_contours(marks: Marks, eye: Eye, ber: float, *, alone: bool) -> None:
     counted = readout(eye).answer.counted_bits
     others = [] if alone else [rung for rung in (*LADDER, 0.0) if rung != ber]
     for rung, place in zip(others, _LABEL_PLACES[1:], strict=False):
         if counted is None or supports(counted, rung):
             colour, dash = (WORST, "dashed") if rung == 0 else (OTHER, "solid")
             _draw_contour(marks, eye.contours(rung), colour, 1.0, dash, format_ber(rung), place)
-    label = format_ber(ber) if labelled else ""
-    _draw_contour(marks, eye.contours(ber), CHOSEN, 2.0, "solid", label, _LABEL_PLACES[0])
+    _draw_contour(marks, eye.contours(ber), CHOSEN, 2.0, "solid", format_ber(ber), _LABEL_PLACES[0])
 
 
 def _draw_contour(
@@ -186,7 +171,7 @@ def _draw_contour(
 ) -> None:
     for outline in outlines:
         marks.line(outline, colour, width, dash)
-    if outlines and label:
+    if outlines:
         (times, volts), (share, on_right) = outlines[0].T, place
         level = float(volts.min() + share * np.ptp(volts))
         before = np.flatnonzero(np.diff(volts > level))
@@ -233,23 +218,21 @@ def _draw_measures(marks: Marks, eye: Eye, ber: float, volts: tuple[float, float
     )
 
 
-def _draw_receiver(marks: Marks, eye: Eye, ber: float, *, labelled: bool) -> None:
+def _draw_receiver(marks: Marks, eye: Eye, ber: float) -> None:
     reading, receiver = readout(eye), eye.study.receiver
     start, end = float(reading.ber_map.times[0]), float(reading.ber_map.times[-1])
     for name, level in (("VIH", reading.vih), ("VIL", reading.vil), ("threshold", receiver.threshold)):
         if level is not None:
             marks.line([(start, level), (end, level)], OTHER, 1.0, "dotted")
-            if labelled:
-                marks.label(end, level, name, OTHER, align="right", dy=-8)
+            marks.label(end, level, name, OTHER, align="right", dy=-8)
     if receiver.sample_time is not None:
         marks.point(receiver.sample_time, reading.threshold, "cross", MASK_CLEAR, 90)
     if (outline := reading.mask_outline(ber)) is not None:
         is_hit = (eye.at(ber).mask_margin or 0) < 0
         colour = MASK_HIT if is_hit else MASK_CLEAR
         marks.line(outline, colour, 1.8)
-        if labelled:
-            middle, bottom = float(outline[:, 0].min() + outline[:, 0].max()) / 2, float(outline[:, 1].min())
-            marks.label(middle, bottom, "mask hit" if is_hit else "mask", colour, align="left", dy=9)
+        middle, bottom = float(outline[:, 0].min() + outline[:, 0].max()) / 2, float(outline[:, 1].min())
+        marks.label(middle, bottom, "mask hit" if is_hit else "mask", colour, align="left", dy=9)
 
 
 def _draw_witnesses(marks: Marks, eye: Eye) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from sieye.charts.theme import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SCREEN, TEAL
 from sieye.eye.figures import FIGURES
-from sieye.study.quantity import ANY_UNIT, format_quantity
+from sieye.study.quantity import ANY_UNIT, PREFIXES, format_quantity
 from sieye.sweep.axes import Axis
 from sieye.sweep.result import Goal, Sweep, axes_of, labels_of, places_of, stretches_of
 
@@ -22,7 +22,6 @@ _MOST_LABELLED_TICKS = 14
 _MOST_LABELLED_CELLS = (10, 12)
 _LEAST_COLOUR_SPAN = 0.1
 _CROSS = "M-1,-1L1,1M-1,1L1,-1"
-_PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
 
 
 @dataclass(frozen=True)
@@ -155,7 +154,7 @@ def _across(axis: Axis, title: str) -> tuple[Spec, list[Any]]:
     middle = math.sqrt(ordered[0] * ordered[-1]) if is_log else float(np.abs(values).max())
     has_prefix = axis.unit not in ("", "UI", "dB", "σ") and middle > 0
     exponent = min(max(3 * math.floor(math.log10(middle) / 3), -15), 12) if has_prefix else 0
-    unit = _PREFIXES[exponent] + axis.unit if axis.unit != ANY_UNIT else f"× 1e{exponent}" * bool(exponent)
+    unit = PREFIXES[exponent] + axis.unit if axis.unit != ANY_UNIT else f"× 1e{exponent}" * bool(exponent)
     positions = [float(f"{value / 10.0**exponent:.12g}") for value in values]
     ticks: Spec = {"format": ".6~g", "labelOverlap": "greedy", "labelSeparation": 6, "labelFlush": False}
     if len(positions) <= _MOST_LABELLED_TICKS:

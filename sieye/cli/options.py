@@ -1,16 +1,14 @@
 """The options that commands share, and what they mean."""
 
 import argparse
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from sieye.errors import InputError
-from sieye.eye.rates import check_ber
+from sieye.eye.rates import read_ber
 from sieye.study.files import FILE_KEY, find_in_folder, normalise_name
 from sieye.study.links import is_link, read_link
 from sieye.study.loading import load_study
-from sieye.study.quantity import parse_quantity
 from sieye.study.schema import Key, read_value
 from sieye.study.study import Study
 
@@ -72,9 +70,9 @@ def view_from(args: argparse.Namespace) -> dict[str, str]:
 def bers_from(args: argparse.Namespace, default: Sequence[float] = DEFAULT_BERS) -> list[float]:
     """The BERs of --ber in the order given, else the link's, else `default`."""
     if args.ber:
-        return [_read_ber(text, "--ber") for text in args.ber]
+        return [read_ber(text, "--ber") for text in args.ber]
     if linked := view_from(args).get("ber"):
-        return [_read_ber(linked, "The link's view.ber")]
+        return [read_ber(linked, "The link's view.ber")]
     return list(default)
 
 
@@ -103,8 +101,3 @@ def _value(study: Study, key: str, typed: str) -> str | Path | None:
         if not (study.folder and find_in_folder(study.folder)(name)) and find_in_folder(Path.cwd())(name):
             return Path(name)
     return typed or None
-
-
-def _read_ber(typed: str, name: str) -> float:
-    is_worst = re.fullmatch(r"(?i)\s*worst([\s_-]*case)?\s*", typed)
-    return 0.0 if is_worst else check_ber(parse_quantity(typed, "", name))

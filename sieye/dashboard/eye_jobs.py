@@ -20,7 +20,7 @@ from sieye.methods.dispatch import run_method
 from sieye.methods.mer import preview
 from sieye.methods.mer_grid_cost import OverBudget
 from sieye.simulation.work import Work
-from sieye.study.study import Study
+from sieye.study.study import Study, result_key
 
 _NEAREST = 2
 _RESTORING_SECONDS = 1.5
@@ -76,8 +76,7 @@ def _differs_in_jitter_only(name: str, study: Study) -> bool:
 
 
 def _key(study: Study, method: str = "mer", bits: int | None = None) -> Hashable:
-    # Visitors share an eye only if its messages, which name their files, are right for both.
-    return study.digest, method, bits, tuple(file.name for file in study.files)
+    return result_key(study), method, bits
 
 
 def _compute(study: Study, method: str, bits: int | None, work: Work, publish: Callable[[Any], None]) -> Eye:

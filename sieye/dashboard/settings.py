@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from sieye.dashboard.stops import with_jitter_span
-from sieye.study.loading import load_example
+from sieye.study.examples import load_example
 from sieye.study.portable import make_portable
 from sieye.study.study import Study
 

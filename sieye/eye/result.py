@@ -18,8 +18,6 @@ from sieye.simulation.workers import simulator_version
 from sieye.study.study import Study
 from sieye.version import __version__
 
-__all__ = ["FORMAT_VERSION", "Eye", "Opening", "as_received", "make_eye", "readout"]
-
 FORMAT_VERSION = 1
 """Of `Eye.to_dict`. Within a version, fields are only ever added."""
 

@@ -6,9 +6,6 @@ from sieye.circuit.block import INPUT_NODE, PROBE_NODE, Block
 from sieye.simulation.stimulus import Stream, input_waveform
 from sieye.study.tables import Signal
 
-FIRST_CARD_LINE = 2
-"""The deck's line, counted from 1, that holds the link's first card."""
-
 
 @dataclass(frozen=True)
 class Settings:

@@ -12,8 +12,6 @@ from sieye.study.links import is_link, read_link
 from sieye.study.study import Study
 from sieye.study.toml_text import parse_toml
 
-__all__ = ["example_names", "load_example", "load_study", "read_upload"]
-
 
 def load_study(source: str | os.PathLike[str]) -> Study:
     """Open a study file, a bundle, a bundled example by its name, or a shared link."""

@@ -27,7 +27,7 @@ _SPELLINGS = {
     "": (),
 }
 _EXPONENTS = {"": 0, "f": -15, "p": -12, "n": -9, "u": -6, "μ": -6, "k": 3, "meg": 6, "g": 9, "t": 12}
-_PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
+PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
 _NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d{1,3})?)(\D*)", re.IGNORECASE | re.ASCII)
 _LETTER_AS_POINT = re.compile(r"(\d+)([rRkKMmunpVv])(\d+)(\D*)", re.ASCII)
 _GROUPED_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -64,20 +64,20 @@ def format_quantity(value: float, unit: str = "", digits: int = 4) -> str:
     exponent = 3 * (Decimal(repr(rounded)).adjusted() // 3)
     mantissa = f"{Decimal(repr(rounded)).scaleb(-exponent).normalize():f}"
     if unit == ANY_UNIT:
-        return mantissa + _PREFIXES[exponent]
-    return f"{mantissa} {_PREFIXES[exponent]}{unit}"
+        return mantissa + PREFIXES[exponent]
+    return f"{mantissa} {PREFIXES[exponent]}{unit}"
 
 
 def format_exactly(value: float, unit: str = "") -> str:
     """Short ASCII text, as in "20ns" or "4.7k", that `parse_quantity` reads back as exactly `value`."""
     number = Decimal(repr(value)).normalize()
     exponent = 3 * (number.adjusted() // 3)
-    if value != 0 and exponent not in _PREFIXES:
+    if value != 0 and exponent not in PREFIXES:
         return repr(value).replace("+", "")
     symbol = unit if unit in ("s", "F", "Hz", "m") else ""
     if exponent == 0 or unit in ("", "UI", "dB", "σ") or (exponent == -3 and not symbol):
         return f"{number:f}"
-    prefix = {-6: "u", 6: "M" if symbol else "Meg"}.get(exponent, _PREFIXES[exponent])
+    prefix = {-6: "u", 6: "M" if symbol else "Meg"}.get(exponent, PREFIXES[exponent])
     return f"{number.scaleb(-exponent):f}{prefix}{symbol}"
 
 

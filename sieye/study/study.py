@@ -124,6 +124,11 @@ def revise(study: Study, values: Mapping[str, Any], new_files: Iterable[SourceFi
     return Study(**read_fields(data, lambda name: known.get(name) or elsewhere(name)), folder=study.folder)
 
 
+def result_key(study: Study) -> tuple[str, ...]:
+    """Equal for studies that can share a result. Its messages name the files, so their names count too."""
+    return study.digest, *(file.name for file in study.files)
+
+
 def file_named(study: Study, name: str) -> SourceFile:
     """The file that one of the study's keys names."""
     return next(file for file in study.files if file.name == name)

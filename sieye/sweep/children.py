@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from sieye.blas import THREAD_VARIABLES
 from sieye.errors import ClusterError, InputError, SieyeError, SimulationError
 from sieye.simulation.keeper import keeper
 from sieye.simulation.ngspice import Outcome
@@ -21,7 +22,6 @@ from sieye.sweep.reading import Reading
 _START = (
     "import sys; sys.path[:] = sys.argv[2:]; from sieye.sweep.child import serve; serve(int(sys.argv[1]))"
 )
-_THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 def points_at_once(work: Work) -> int:
@@ -36,7 +36,7 @@ class _Child:
         with theirs:
             self._process = subprocess.Popen(
                 [sys.executable, "-c", _START, str(theirs.fileno()), *sys.path],
-                env=os.environ | dict.fromkeys(_THREAD_LIMITS, "1"),
+                env=os.environ | dict.fromkeys(THREAD_VARIABLES, "1"),
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cache
 from importlib import metadata
-from pathlib import Path
 
 import numpy as np
 
@@ -15,7 +14,8 @@ from sieye.cache import Arrays
 from sieye.eye.curves import Density, density
 from sieye.eye.figures import Opening
 from sieye.eye.result import Eye, readout
-from sieye.study.study import Study
+from sieye.source_digest import source_digest
+from sieye.study.study import Study, result_key
 
 _ROWS = 80
 _OUTLINE_POINTS = 64
@@ -81,18 +81,14 @@ class Reading:
 
 
 def reading_key(study: Study, bers: Sequence[float], simulator: str) -> str:
-    """Covers all that a reading depends on. Warnings name the study's files, so their names count."""
-    parts = [study.digest, [file.name for file in study.files], sorted(bers), simulator, _code_digest()]
+    """Covers all that a reading depends on."""
+    parts = [result_key(study), sorted(bers), simulator, _versions()]
     return "point:" + hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 
 @cache
-def _code_digest() -> str:
-    """Of the source itself, since a checkout changes while its version number stays."""
-    digest = hashlib.sha256(" ".join(map(metadata.version, ("numpy", "scipy", "scikit-rf"))).encode())
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()
+def _versions() -> list[str]:
+    return [source_digest(), *map(metadata.version, ("numpy", "scipy", "scikit-rf"))]
 
 
 def _thinned(outline: Floats | None) -> Floats:

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from sieye import InputError, SieyeError, load_study
 from sieye.cache import clear_cache
 from sieye.study.bundle import make_bundle
+from sieye.study.examples import example_names
 from sieye.study.files import SourceFile
 from sieye.study.links import MissingFilesError, make_link, read_link, to_query
-from sieye.study.loading import example_names, read_upload
+from sieye.study.loading import read_upload
 from sieye.study.store import store_file, stored_content
 
 PAPER = load_study("paper")

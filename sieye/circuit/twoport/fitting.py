@@ -3,17 +3,16 @@
 import hashlib
 import threading
 from dataclasses import dataclass, fields
-from functools import cache
-from pathlib import Path
 
 import numpy as np
 from scipy.linalg import cho_solve
-from threadpoolctl import threadpool_limits
 
 from sieye.arrays import Flags, Floats, Integers
+from sieye.blas import one_blas_thread
 from sieye.cache import load_arrays, store_arrays
 from sieye.circuit.twoport.model import ENTRIES, Complexes, TwoPort, filter_responses
 from sieye.circuit.twoport.passivity import make_passive
+from sieye.source_digest import source_digest
 
 MAX_TAPS = 400
 """The most delays that one S-parameter may choose from."""
@@ -31,7 +30,7 @@ _RIDGE = 1e-5
 """Keeps terms from cancelling each other with large gains, which would magnify the solver's errors."""
 _DC_WEIGHT = 300.0
 
-_one_thread = threading.Lock()
+_fitting = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,25 +61,19 @@ def longest_step(band: float) -> float:
 def fit_twoport(target: Target) -> TwoPort:
     """A passive model of `target`, from the cache if it is there."""
     key = _cache_key(target)
-    if (stored := load_arrays(key)) is not None:
-        return TwoPort(**stored)
-    # Sums in another order could choose other terms. The limit holds for the whole process, hence the lock.
-    with _one_thread, threadpool_limits(1):
-        model = _fit(target)
-    store_arrays(key, vars(model))
-    return model
+    if (stored := load_arrays(key)) is None:
+        # Another visitor may be making this very fit. Sums in another order could choose other terms.
+        with _fitting, one_blas_thread():
+            if (stored := load_arrays(key)) is None:
+                store_arrays(key, stored := vars(_fit(target)))
+    return TwoPort(**stored)
 
 
 def _cache_key(target: Target) -> str:
-    digest = hashlib.sha256(_code_version())
+    digest = hashlib.sha256(source_digest().encode())
     for field in fields(target):
         digest.update(np.asarray(getattr(target, field.name)).tobytes())
     return f"twoport-{digest.hexdigest()}"
-
-
-@cache
-def _code_version() -> bytes:
-    return b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 
 
 def _fit(target: Target) -> TwoPort:

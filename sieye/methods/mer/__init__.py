@@ -2,9 +2,9 @@
 
 import time
 
+from sieye.blas import one_blas_thread
 from sieye.eye.answer import Answer
 from sieye.eye.result import Eye, make_eye
-from sieye.mer.model.threads import one_blas_thread
 from sieye.mer.survey import Survey, survey_link
 from sieye.methods.mer.forecast import Forecast, make_space
 from sieye.methods.mer.growth import Growth

@@ -2,8 +2,6 @@
 
 import hashlib
 import json
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,6 +17,7 @@ from sieye.mer.survey import Survey
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.stimulus import Stream
 from sieye.simulation.workers import simulator_version
+from sieye.source_digest import source_digest
 
 _KINDS: dict[str, Any] = {
     kind.__name__: kind for kind in (Answer, BerMap, ErrorEstimate, Replay, Stream, Correction, Lags, Network)
@@ -28,7 +27,8 @@ _KINDS: dict[str, Any] = {
 def key_for(kind: str, simulator: Simulator, survey: Survey, *settings: object) -> str:
     """A key for what follows from the link, its signal and `settings`."""
     deck = simulator.plan(Stream(np.array([0, 1, 0]), np.zeros(3)), survey.steps_per_bit, 1)
-    facts = (_code(), np.__version__, simulator_version(simulator.work), deck, simulator.link.delay, settings)
+    versions = source_digest(), np.__version__, simulator_version(simulator.work)
+    facts = (versions, deck, simulator.link.delay, settings)
     return f"{kind}:{hashlib.sha256(repr(facts).encode()).hexdigest()}"
 
 
@@ -62,12 +62,3 @@ def load(key: str) -> Any:
         return kind(**{name: tuple(part) if isinstance(part, list) else part for name, part in item.items()})
 
     return json.loads(arrays["outline"].tobytes(), object_hook=decode)
-
-
-@cache
-def _code() -> str:
-    package = Path(__file__).parents[2]
-    files = [
-        file for folder in ("mer", "methods/mer", "simulation") for file in (package / folder).rglob("*.py")
-    ]
-    return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(files))).hexdigest()

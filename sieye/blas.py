@@ -6,6 +6,9 @@ from contextlib import ExitStack, contextmanager
 
 from threadpoolctl import threadpool_limits
 
+THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+"""Set to 1 before numpy is loaded, they keep idle threads from spinning on the cores that ngspice needs."""
+
 _lock = threading.Lock()
 _limit = ExitStack()
 _users = 0
@@ -16,8 +19,8 @@ def one_blas_thread() -> Iterator[None]:
     """The limit is the whole process's, so the last of several threads to leave lifts it."""
     global _users
     with _lock:
-        if _users == 0:
-            _limit.enter_context(threadpool_limits(1, user_api="blas"))
+        # Each time, since scipy may have loaded a library of its own meanwhile.
+        _limit.enter_context(threadpool_limits(1, user_api="blas"))
         _users += 1
     try:
         yield
