@@ -1,7 +1,7 @@
 """One visitor's state: the study, the view, the uploaded files and the jobs."""
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -52,6 +52,13 @@ class Visit:
         self.study, self.anchors, self.awaited, self.shown_by_page = study, {}, {}, {}
         self.view = {name: text for name, text in self.view.items() if name == "ber"}
         self.unread_link = self.refusal = self.last_moved = self.pinned = None
+        self.drop_rival_uploads()
+
+    def drop_rival_uploads(self) -> None:
+        """Forget uploads that differ from the study's file of that name. The next change would take them."""
+        for file in self.study.files:
+            if self.uploads.get(file.name, file).sha256 != file.sha256:
+                del self.uploads[file.name]
 
 
 _thread = threading.local()
@@ -98,9 +105,9 @@ def refusing() -> Iterator[None]:
         visit().refusal = str(error)
 
 
-def changed(study: Study, values: Mapping[str, Any]) -> Study:
-    """`study` with other values, among the visitor's files, and with a span that still covers its jitter."""
-    revised = revise(study, values, visit().uploads.values())
+def changed(study: Study, values: Mapping[str, Any], uploads: Iterable[SourceFile] = ()) -> Study:
+    """`study` with other values, which may name `uploads`, and with a span that still covers its jitter."""
+    revised = revise(study, values, uploads)
     moves_edges = revised.jitter != study.jitter or revised.signal.bit_period != study.signal.bit_period
     return with_jitter_span(revised) if moves_edges else revised
 
@@ -109,7 +116,7 @@ def change_study(values: Mapping[str, Any]) -> None:
     """Set values by their dotted keys, from a callback. If that is refused, the page says why."""
     guest = visit()
     with refusing():
-        guest.study = changed(guest.study, values)
+        guest.study = changed(guest.study, values, guest.uploads.values())
         guest.has_acted, guest.refusal = True, None
         if "sliders" in guest.view:
             numbers = numbers_of(guest.study)

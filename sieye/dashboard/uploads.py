@@ -33,6 +33,7 @@ def show_uploader(label: str, key: str, use: Callable[[list[SourceFile]], None],
             files = [SourceFile(_name_of(upload.name), upload.getvalue()) for upload in uploads]
             _hold(files)
             use(files)
+        visit().drop_rival_uploads()
         if context := get_script_run_ctx():
             # Streamlit would keep its own copy until the visitor leaves.
             for upload in uploads:

@@ -15,6 +15,7 @@ from sieye.dashboard.settings import open_example
 from sieye.study.bundle import make_bundle
 from sieye.study.examples import EXAMPLES
 from sieye.study.links import from_query, to_query
+from sieye.study.study import file_named
 
 # So long a run waits for a click, and these tests simulate nothing.
 IDLE = {"method": "transient", "bits": 2_000_000}
@@ -29,7 +30,7 @@ R1 m y {r}
 R2 vdd gnd 1Meg
 .ends
 """
-THROUGH = b"# GHz S RI R 50\n0.1 0 0 1 0 1 0 0 0\n10 0 0 1 0 1 0 0 0\n"
+THROUGH = b"# GHz S RI R 50\n" + b"".join(b"%g 0 0 1 0 1 0 0 0\n" % (step / 4) for step in range(81))
 
 
 class Screen:
@@ -53,6 +54,10 @@ class Screen:
 
     def upload(self, label, files):
         self.act("file_uploader", label, [(name, content, "text/plain") for name, content in files.items()])
+
+    def open_files(self, files):
+        self.run()  # the menu closes after each use
+        self.upload("A study, a bundle or model files", files)
 
     @property
     def link(self):
@@ -178,6 +183,29 @@ def test_a_missing_include_is_named_and_can_be_added(show):
     assert (screen.link.study.driver.subckt, len(screen.link.study.files)) == ("buffer", 2)
 
 
+def test_a_bundle_keeps_its_file_whatever_was_uploaded_under_that_name(show):
+    theirs = THROUGH.replace(b"1 0 1 0", b"0.5 0 0.5 0")
+    values = open_example("paper").to_dict() | {"channel": {"kind": "touchstone", "file": "cable.s2p"}}
+    bundle = make_bundle(Study.from_dict(values, files={"cable.s2p": theirs}))
+    screen = show("Open")
+    screen.open_files({"cable.s2p": THROUGH})
+    screen.open_files({"theirs.zip": bundle})
+    screen.act("select_slider", "Load resistance", "50.0")
+    screen.open_files({"rx.ibs": (EXAMPLES / "memory.ibs").read_bytes()})
+    assert not screen.errors
+    assert file_named(screen.link.study, "cable.s2p").content == theirs
+
+
+def test_a_refused_upload_does_not_come_back_with_the_next_change(show):
+    screen = show("Open")
+    screen.open_files({"cable.s2p": THROUGH})
+    screen.open_files({"cable.s2p": b"hello"})
+    assert "Nothing was changed" in screen.errors
+    screen.act("select_slider", "Load resistance", "50.0")
+    assert not screen.errors
+    assert file_named(screen.link.study, "cable.s2p").content == THROUGH
+
+
 def test_sections_are_added_swapped_and_removed(show):
     screen = show("Channel")
     screen.act("button", "Add a section")
@@ -210,7 +238,7 @@ def test_an_ibis_receiver_is_chosen_and_taken_away(show):
 )
 def test_a_file_that_cannot_be_used_is_named_and_changes_nothing(show, name, content):
     screen = show("Open")
-    screen.upload("A study, a bundle or model files", {name: content})
+    screen.open_files({name: content})
     assert name in screen.errors
     assert screen.link.study == open_example("paper")
 
