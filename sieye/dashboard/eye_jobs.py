@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -90,7 +90,7 @@ def _compute(study: Study, method: str, bits: int | None, work: Work, publish: C
     return run_method(study, method, work, bits)
 
 
-def _prepare(studies: list[Study], ber: float) -> Callable[[Work, Callable[[Any], None]], bool]:
+def _prepare(studies: Iterable[Study], ber: float) -> Callable[[Work, Callable[[Any], None]], bool]:
     def task(work: Work, _: object) -> bool:
         for place, study in enumerate(studies):
             key = _key(study)

@@ -1,5 +1,6 @@
 """The sliders at the top of the sidebar. Any number of the study can have one."""
 
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 import streamlit as st
@@ -35,8 +36,11 @@ def show_sliders(study: Study) -> None:
         st.caption("Give an empty value a number first. A value typed past a slider's end moves its range.")
 
 
-def neighbours(study: Study) -> list[Study]:
-    """The study at the other stops of the slider that is likeliest to move next, the nearest first."""
+def neighbours(study: Study) -> Iterable[Study]:
+    """The study at the other stops of the slider that is likeliest to move next, the nearest first.
+
+    Each is made when it is asked for, so that the page need not wait for them.
+    """
     numbers = numbers_of(study)
     chosen, last = _chosen(study, numbers), visit().last_moved
     if not chosen:
@@ -44,11 +48,14 @@ def neighbours(study: Study) -> list[Study]:
     dotted = last if last is not None and last in chosen else chosen[0]
     stops = _stops(study, dotted, numbers[dotted])
     here = stops.index(numbers[dotted])
-    studies = []
-    for place in sorted(range(len(stops)), key=lambda place: (abs(place - here), -place))[1:]:
+    places = sorted(range(len(stops)), key=lambda place: (abs(place - here), -place))[1:]
+    return _studies_at(study, dotted, [stops[place] for place in places])
+
+
+def _studies_at(study: Study, dotted: str, values: list[float]) -> Iterator[Study]:
+    for value in values:
         with suppress(InputError):  # the slider says so if it gets there
-            studies.append(changed(study, {dotted: stops[place]}))
-    return studies
+            yield changed(study, {dotted: value})
 
 
 def _chosen(study: Study, numbers: dict[str, float]) -> list[str]:
