@@ -18,7 +18,7 @@ from sieye.export.report import Table, html_report
 from sieye.eye.rates import format_ber
 from sieye.eye.result import Eye
 from sieye.eye.trust import supports
-from sieye.methods.comparison import Comparison, run_comparison, warnings_of
+from sieye.methods.comparison import NAMES, Comparison, run_comparison, warnings_of
 from sieye.methods.comparison_loads import (
     LOADS,
     LoadColumn,
@@ -106,7 +106,7 @@ def show_comparison(study: Study, key: tuple[object, ...], bits: int, ber: float
     picture, panel = st.columns([4, 1.15])
     with panel:
         st.caption("Other methods")
-        chosen = [name for name in OPTIONAL if view_toggle(tables.NAMES[name], name.replace("-", "_"))]
+        chosen = [name for name in OPTIONAL if view_toggle(NAMES[name], name.replace("-", "_"))]
     with status:
         grid = grid_eye(study, key) if "mer-grid" in chosen else None
     found: Mapping[str, Eye] = job.result.eyes if job.result else job.partial or {}

@@ -5,7 +5,7 @@ import streamlit as st
 from sieye.charts.sweep import PICKED, figure_spec, sweep_picture
 from sieye.dashboard.jobs import run_job
 from sieye.dashboard.labels import whole_label
-from sieye.dashboard.output import Download, export_menu, file_stem
+from sieye.dashboard.output import Download, export_menu, file_stem, show_chart
 from sieye.dashboard.session import current_study
 from sieye.dashboard.sweep_controls import choose_sweep
 from sieye.dashboard.sweep_gallery import open_point, show_gallery
@@ -43,7 +43,7 @@ def show_figure(sweep: Sweep, name: str, goal: Goal, key: str) -> None:
         st.info(f"This needs {NEEDS[name]}, which you can set in the sidebar.")
         return
     spec = figure_spec(sweep, name, goal, names_in(sweep), clickable=True) | {"height": 330}
-    event = st.vega_lite_chart(spec, width="stretch", key=key, on_select="rerun")
+    event = show_chart(spec, key, on_select="rerun")
     clicked = [each.get("id") for each in event["selection"].get(PICKED, ())]
     for point in sweep.points:
         if ",".join(map(str, places_of(point))) in clicked and point.error is None:

@@ -88,8 +88,6 @@ def eye_spec(
         "view": {"fill": SCREEN, "stroke": None},
         "encoding": {"x": x, "y": _axis("v", "Voltage at the probe (V)", volts)},
         "layer": [*layers, _legend(float(times[0]), volts[0])],
-        # Streamlit would show each mark's colours and picture data, and work that out for every point.
-        "config": {"mark": {"tooltip": False}},
     }
 
 

@@ -9,11 +9,14 @@ from typing import Any
 import pyarrow as pa
 import streamlit as st
 
+from sieye.dashboard.output import show_chart
+
 _RANGE = "range"
 
 
 def show_live_eye(spec: dict[str, Any], key: str) -> None:
-    st.container(key=key).vega_lite_chart(constant_spec(spec), width="stretch")
+    with st.container(key=key):
+        show_chart(constant_spec(spec))
 
 
 def constant_spec(spec: dict[str, Any]) -> dict[str, Any]:

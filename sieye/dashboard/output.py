@@ -12,10 +12,16 @@ Download = tuple[str, Callable[[], bytes | str]]
 """A file's name, and the function that makes its content when the button is clicked."""
 
 
-def show_chart(chart: Any, key: str, **more: Any) -> Any:
-    """Draw an Altair chart at the page's width, in the page's theme."""
-    more.setdefault("width", "stretch")
-    return st.altair_chart(chart, key=key, **more)
+def show_chart(chart: Any, key: str | None = None, **more: Any) -> Any:
+    """Draw an Altair chart or a Vega-Lite specification at the page's width, in the page's theme.
+
+    Only the tooltips that the chart asks for are shown. Streamlit's own list raw fields and picture data.
+    """
+    more |= {"key": key, "width": "stretch"}
+    if isinstance(chart, dict):
+        config = chart.get("config", {}) | {"mark": {"tooltip": False}}
+        return st.vega_lite_chart(chart | {"config": config}, **more)
+    return st.altair_chart(chart.configure_mark(tooltip=False), **more)
 
 
 def export_menu(downloads: Mapping[str, Download], *, key: str, label: str = "Export") -> None:

@@ -4,15 +4,16 @@ from typing import NoReturn
 
 import streamlit as st
 
+from sieye.charts.numbers import format_reading
 from sieye.charts.sweep_gallery import sweep_volts, thumbnail_spec
 from sieye.dashboard.eye_jobs import estimate
 from sieye.dashboard.navigation import open_eye
+from sieye.dashboard.output import show_chart
 from sieye.dashboard.pinning import describe_pinned, pin, pinned_study
 from sieye.dashboard.session import current_study
 from sieye.dashboard.text import plain, show_error
 from sieye.dashboard.view import set_view
 from sieye.export.sweep import remarks_on
-from sieye.study.quantity import format_quantity
 from sieye.study.study import Study
 from sieye.sweep.result import Goal, Sweep, SweepPoint, axes_of, labels_of, places_of, reading_of, settings_at
 
@@ -57,7 +58,7 @@ def show_gallery(sweep: Sweep, goal: Goal) -> None:
                     show_error(point.error)
                     continue
                 spec = thumbnail_spec(reading, goal.ber, volts, outlines) | {"height": 190}
-                st.vega_lite_chart(spec, width="stretch", key=f"thumbnail-{name}")
+                show_chart(spec, f"thumbnail-{name}")
                 _show_footer(sweep, point, goal, name)
 
 
@@ -78,7 +79,7 @@ def _chosen_page(sweep: Sweep) -> tuple[SweepPoint, ...]:
 def _show_footer(sweep: Sweep, point: SweepPoint, goal: Goal, name: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         if opening := point.at(goal.ber):
-            st.caption(f"{format_quantity(opening.height, 'V', 3)} × {opening.width:.3f} UI")
+            st.caption(f"{format_reading(opening.height, 'V')} × {opening.width:.3f} UI")
         if st.button("Open", key=f"open-{name}", type="tertiary"):
             open_point(sweep, point)
         st.button(

@@ -10,18 +10,9 @@ from sieye.eye.rates import at_ber, format_ber
 from sieye.eye.result import Eye, readout
 from sieye.eye.trust import LEAST_ERRORS
 from sieye.methods import comparison_loads as loads
-from sieye.methods.comparison import REPLAY, ComparedOpening, Comparison, warnings_of
+from sieye.methods.comparison import NAMES, REPLAY, ComparedOpening, Comparison, warnings_of
 from sieye.methods.comparison_loads import LoadColumn
 
-NAMES = {
-    "transient": "Transient run",
-    REPLAY: "Worst patterns, replayed",
-    "mer": "MER estimate",
-    "convolution": "Convolution",
-    "sbr": "Single-bit response",
-    "der": "Double-edge response",
-    "mer-grid": "The paper's grid",
-}
 ANOTHER_CIRCUIT = (
     "Zhang and Zheng (arXiv:2312.09464) do not give their transistors or their line. These are their figures "
     "for another circuit: compare the trends, not the volts."

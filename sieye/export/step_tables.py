@@ -17,7 +17,8 @@ def effects_table(orders: Orders) -> Cells:
 
 
 def counts_table(sampling: Sampling) -> Cells:
-    header = ["Variable", "Span", "f_cut", "f_s", "T_s", "By spectrum", "Samples", "RMS error", "Peak error"]
+    header = ["Variable", "Span", "Cut-off f_cut", "Rate f_s", "Spacing T_s", "By spectrum", "Samples"]
+    header += ["RMS error", "Peak error"]
     return header, [
         [
             name_variable(count.edge),

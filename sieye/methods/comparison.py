@@ -19,6 +19,15 @@ from sieye.study.study import Study
 USUAL_METHODS = ("mer", "convolution", "sbr", "der")
 REPLAY = "replay"
 """Stands for a method's name where the figures are those of the worst patterns, run in ngspice."""
+NAMES = {
+    "transient": "Transient run",
+    REPLAY: "Worst patterns, replayed",
+    "mer": "MER estimate",
+    "convolution": "Convolution",
+    "sbr": "Single-bit response",
+    "der": "Double-edge response",
+    "mer-grid": "The paper's grid",
+}
 _TYPICAL_BITS = 3000
 """What a method other than `transient` is taken to cost, for the progress bar."""
 
@@ -178,7 +187,7 @@ def warnings_of(comparison: Comparison, bers: Iterable[float]) -> list[str]:
     } | {"transient": list(eyes["transient"].warnings)}
     shared = {text for text in by_method["mer"] if sum(text in texts for texts in by_method.values()) > 1}
     warnings = [
-        text if text in shared else f"{method}: {text}"
+        text if text in shared else f"{NAMES[method]}: {text}"
         for method, texts in by_method.items()
         for text in texts
     ]
