@@ -73,7 +73,7 @@ def eye_spec(
         _draw_witnesses(marks, eye)
     else:
         _draw_receiver(marks, eye, ber)
-    _draw_measures(marks, eye, ber, volts)
+        _draw_measures(marks, eye, ber, volts)
     if stamp:
         marks.label(float(times[0]), volts[1], stamp, CHOSEN, align="left", dy=14, size=14)
     time_title = f"Time (UI; 1 UI = {format_quantity(eye.study.signal.bit_period, 's')})"

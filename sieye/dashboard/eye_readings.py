@@ -129,7 +129,11 @@ def _show_witnesses(eye: Eye, ber: float) -> None:
     if not witnesses:
         st.caption("This method does not name the patterns behind its worst case.")
         return
-    st.caption("The bits and edge timings that close the eye most, as ngspice simulated them.")
+    worst = eye.at(0.0)
+    left = f"{format_reading(worst.height, 'V')} by {worst.width:.3f} UI" if worst.height else "it closed"
+    st.caption(
+        f"The bits and edge timings that close the eye most, as ngspice simulated them. They leave {left}."
+    )
     picture, listing = st.columns([2, 1])
     with picture:
         show_live_eye(eye_spec(eye, 0.0, witnesses=True), "witnesses")
