@@ -134,7 +134,7 @@ def run_comparison(
     for number, method in enumerate(order):
         if method == "transient" and publish is not None:
             publish(dict(eyes))
-        with part_of(work, method, sum(costs[:number]) / sum(costs), costs[number] / sum(costs)):
+        with part_of(work, NAMES[method], sum(costs[:number]) / sum(costs), costs[number] / sum(costs)):
             eyes[method] = run_method(study, method, work, budgets.get(method))
     return Comparison(study=study, eyes={method: eyes[method] for method in chosen}, counted_bits=bits)
 

@@ -101,7 +101,7 @@ def loads_to_dict(columns: Sequence[LoadColumn], key: str) -> dict[str, Any]:
 
 
 def _column(study: Study, load: float, work: Work, bits: int, bers: Sequence[float]) -> LoadColumn:
-    with part_of(work, "orders", 0.0, 0.15):
+    with part_of(work, "Orders", 0.0, 0.15):
         orders = run_orders(study, work)
     with part_of(work, "", 0.15, 0.85):
         comparison = run_comparison(study, work, ["convolution"], bits)
