@@ -2,6 +2,7 @@
 
 from urllib.parse import parse_qsl, urlsplit
 
+from playwright.sync_api import TimeoutError as WaitedTooLong
 from playwright.sync_api import expect
 
 from sieye.charts.numbers import format_reading
@@ -33,8 +34,17 @@ def open_form(page, heading):
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
-    page.get_by_role("option", name=option).click()
+    """A list closes when the page scrolls under it, as it may while a form unfolds. It is opened again."""
+    box, item = page.get_by_role("combobox", name=label), page.get_by_role("option", name=option)
+    for patience_ms in (5000, 10_000, None):
+        if box.get_attribute("aria-expanded") != "true":
+            box.click()
+        try:
+            return item.click(timeout=patience_ms)
+        except WaitedTooLong:
+            if patience_ms is None:
+                raise
+            box.blur()
 
 
 def enter(page, label, text):

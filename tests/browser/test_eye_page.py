@@ -33,7 +33,7 @@ def test_a_newcomer_sees_the_eye_and_moves_the_load(server, visit):
     picture = chart.locator("image").evaluate("image => image.href.baseVal")
     assert picture.startswith("data:image/png")
     # Vega keeps each mark's item on its element.
-    assert chart.locator("image").evaluate("image => image.__data__.tooltip") is None
+    assert chart.locator("image").evaluate("image => image.__data__.tooltip") is False
 
     slider(page, "Load resistance").press("ArrowLeft")
     wait_for_link(page, "load.resistance", "150")
