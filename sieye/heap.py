@@ -9,9 +9,3 @@ def share_one_heap() -> None:
     """Else each thread keeps tens of MB of its own. It lasts, so it is only for a process that is ours."""
     if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
         set_option(_M_ARENA_MAX, 1)
-
-
-def trim_heap() -> None:
-    """Give back what large arrays have left free between others."""
-    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
-        trim(0)

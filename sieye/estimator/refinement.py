@@ -5,12 +5,10 @@ only on what still misses the tolerance.
 """
 
 from sieye.estimator.eye_estimate import EyeEstimate
-from sieye.estimator.model.link_model import LinkModel
 from sieye.estimator.model_selection import ModelSelection
 from sieye.estimator.statistics.patterns import PatternSpace
 from sieye.estimator.statistics.prediction import make_spaces
 from sieye.eye.answer import Answer
-from sieye.heap import trim_heap
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.survey import Survey
 
@@ -23,8 +21,6 @@ _LEAST_ROOM_TO_REHEARSE = 1000
 """In bits: with less, all replays are needed for the check itself."""
 _GROWING_MARGIN = 1.3
 """A larger model's check costs about this much more than the first."""
-_USUAL_MODELS = 2
-"""With more, it is worth the time to give memory back between stages."""
 _FIRST_PROGRESS, _PROGRESS_SHARE = 0.55, 0.18
 
 
@@ -34,7 +30,6 @@ class Refinement:
         self._models = ModelSelection(simulator, survey, budget)
         self._models.recall()
         self._done = _FIRST_PROGRESS
-        self._made: list[LinkModel] = []
 
     @property
     def _room(self) -> int:
@@ -68,7 +63,6 @@ class Refinement:
                 self._adjust(eyes)
                 adjustments += 1
             elif can_grow:
-                self._drop_tables()
                 models.grow(self._begin)
                 self._hand_out(eyes)
                 adjustments = 0
@@ -76,35 +70,21 @@ class Refinement:
                 break
             for eye in eyes:
                 eye.check_again()
-        return tuple(map(self._finish, eyes))
-
-    def _finish(self, eye: EyeEstimate) -> Answer:
-        self._drop_tables()
-        return eye.finish()
+        return tuple(eye.finish() for eye in eyes)
 
     def _begin(self, stage: str) -> None:
         """How many stages are to come is not known, so each takes a share of what is left."""
-        if len(self._made) > _USUAL_MODELS:
-            trim_heap()
         self._done += (1 - self._done) * _PROGRESS_SHARE / (self._survey.levels - 1)
         self._simulator.work.begin(stage, self._done)
 
     def _spaces(self) -> list[PatternSpace]:
-        spaces = make_spaces(self._simulator, self._survey, self._models.correction)
-        self._made.append(spaces[0].model)
-        return spaces
-
-    def _drop_tables(self) -> None:
-        """An eye may keep an earlier model to the end, but hardly uses it until then."""
-        for model in self._made:
-            model.drop_table()
+        return make_spaces(self._simulator, self._survey, self._models.correction)
 
     def _hand_out(self, eyes: list[EyeEstimate]) -> None:
         for eye, space in zip(eyes, self._spaces(), strict=True):
             eye.take(space)
 
     def _adjust(self, eyes: list[EyeEstimate]) -> None:
-        self._drop_tables()
         self._begin("Fitting the model where the check found error")
         self._models.adjust()
         self._hand_out(eyes)

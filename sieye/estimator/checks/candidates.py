@@ -6,7 +6,7 @@ from sieye.arrays import Floats
 from sieye.estimator.checks.replays import Row, from_rest
 from sieye.estimator.model.link_model import WINDOW_TICKS
 from sieye.estimator.statistics.closeup import is_sharp
-from sieye.estimator.statistics.descent import CoordinateDescent
+from sieye.estimator.statistics.descent import descend
 from sieye.estimator.statistics.ends import find_centred_ends, find_ends
 from sieye.estimator.statistics.patterns import Patterns, PatternSpace
 from sieye.estimator.statistics.worst_case import SIGNS, WorstCase
@@ -58,11 +58,11 @@ def _with_plain_past(space: PatternSpace, worst: WorstCase, place: int) -> list[
     if space.model.correction is None:
         return []
     places = np.array([place, place])
-    plain = CoordinateDescent(
-        space.without_correction(), worst.patterns(np.arange(2), places), WINDOW_TICKS[places], SIGNS[:2]
+    patterns = worst.patterns(np.arange(2), places)
+    descend(
+        space.without_correction(), patterns, WINDOW_TICKS[places], SIGNS[:2], [_OLD_BITS_STEP], before=-1
     )
-    plain.sweep(_OLD_BITS_STEP, before=-1)
-    return _candidates(space, plain.patterns, places.tolist())
+    return _candidates(space, patterns, places.tolist())
 
 
 def _candidates(space: PatternSpace, patterns: Patterns, places: list[int]) -> list[Candidate]:

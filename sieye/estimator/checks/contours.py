@@ -11,8 +11,9 @@ from sieye.estimator.checks.omissions import context_of
 from sieye.estimator.checks.replays import Trace, closure, predict, replay_packed, rows_of
 from sieye.estimator.statistics.ends import SIDES
 from sieye.estimator.statistics.importance_sampling import BER_DECADES
+from sieye.estimator.statistics.patterns import Patterns
 from sieye.estimator.statistics.prediction import Prediction
-from sieye.estimator.statistics.weighted_sample import pick, systematic_resample
+from sieye.estimator.statistics.weighted_sample import systematic_resample
 from sieye.simulation.simulator import Simulator
 
 _USUAL = {
@@ -126,7 +127,7 @@ class Check:
         picked = [each for side, decades in wanted.items() for each in self._pick(side, decades)]
         if not picked:
             return
-        chosen = self.prediction.sampler.patterns_at([row for _, row in picked])
+        chosen = Patterns.join([pattern for _, pattern in picked])
         traces = replay_packed(self._simulator, space, rows_of(space, chosen, *context_of(space.model)))
         both = zip(space.windows(chosen), predict(space.model, traces), strict=True)
         for (point, _), trace, (whole, predicted) in zip(picked, traces, both, strict=True):
@@ -138,8 +139,8 @@ class Check:
         self.traces += traces
         self._summarise()
 
-    def _pick(self, side: str, decades: Integers) -> list[tuple[CheckPoint, int]]:
-        """A point at this side for each decade that has one, and the row of a pattern that is past it."""
+    def _pick(self, side: str, decades: Integers) -> list[tuple[CheckPoint, Patterns]]:
+        """A point at this side for each decade that has one, and a pattern that is past it."""
         sampler, is_level = self.prediction.sampler, side in ("top", "bottom")
         is_centred = (np.arange(len(decades)) + self._random.integers(_CENTRED_EVERY)) % _CENTRED_EVERY == 0
         is_centred &= sampler.centred_ends.right[decades] - sampler.centred_ends.left[decades] > 1
@@ -147,12 +148,10 @@ class Check:
         for ends, own in ((sampler.ends, decades[~is_centred]), (sampler.centred_ends, decades[is_centred])):
             is_tallest = is_level and ends is sampler.ends
             places = sampler.nearly_tallest(own, self._random) if is_tallest else ends.place(side)[own]
-            weights = sampler.in_error(side, ends, own, places)
-            is_used = weights.any(axis=1) & ((ends.gap[own] > 0) | is_level)
-            for decade, place, row in np.column_stack([own, places, pick(weights, self._random)])[
-                is_used
-            ].tolist():
-                picked.append((CheckPoint(side, decade, place, float(ends.threshold[decade])), row))
+            patterns, is_met = sampler.pick_errors(side, ends, own, places, self._random)
+            for row in np.flatnonzero(is_met & ((ends.gap[own] > 0) | is_level)).tolist():
+                point = CheckPoint(side, int(own[row]), int(places[row]), float(ends.threshold[own[row]]))
+                picked.append((point, patterns[row : row + 1]))
         return picked
 
     def _summarise(self) -> None:

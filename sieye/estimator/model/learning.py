@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sieye.arrays import Integers
+from sieye.estimator.kernels.binding import BATCH
 from sieye.estimator.model.features import choose_lags, choose_projection
-from sieye.estimator.model.link_model import Correction, interpolation_matrix
-from sieye.estimator.model.network import BATCH, Network, packed, train
+from sieye.estimator.model.link_model import Correction, interpolation
+from sieye.estimator.model.network import Network, packed, train
 from sieye.estimator.model.records import Record, run_length, simulate
 from sieye.estimator.model.table import TICKS
 from sieye.simulation.jitter import EdgeJitter
@@ -181,6 +182,8 @@ def _stride(correction: Correction, record: Record, tolerance: float) -> int:
         of_tolerance * tolerance, of_miss * float(np.std((exact - record.residual[samples]) / weights))
     )
     for stride in (4, 2):
-        if np.std((exact[:, ::stride] @ interpolation_matrix(stride) - exact) / weights) <= allowed:
+        knots, shares = interpolation(stride)
+        between = np.vecdot(exact[:, stride * (knots[:, None] + np.arange(4))], shares)
+        if np.std((between - exact) / weights) <= allowed:
             return stride
     return 1

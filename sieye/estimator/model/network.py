@@ -2,20 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from sieye.arrays import Floats, Integers
+from sieye.estimator.kernels.binding import BATCH, Struct, aligned_zeros, call, padded_copy
 
-BATCH = 256
 _QUANTUM = np.float32(2**-11)
 """Of a packed input, whose range of ±16 is many times its spread."""
 _WARM_UP_STEPS = 30
-_MEAN_RATE, _SQUARE_RATE, _COVARIANCE_RATE = 0.1, 0.02, 0.05
-"""Of the optimiser's moving averages. They are quick, since a whole training is some thousand steps."""
-_STEPS_A_COVARIANCE, _STEPS_A_BASIS = 4, 60
-"""Updating these more often costs more than it gains, but for the first steps."""
-_EARLY_STEPS, _EARLY_BASES = 40, (5, 20)
+_STEPS_A_BASIS, _EARLY_BASES = 60, (1, 5, 20)
+"""Updating the optimiser's bases more often costs more than it gains, but for the first steps."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,27 +38,16 @@ class Network:
         layers[0][:, -1] = 0
         return cls(layers[0], layers[1], 0.1 * layers[2])
 
-    def finish(self, sums: Floats) -> Floats:
-        """What the saturating layers make of the first layer's sums, a row for each."""
-        hidden = _saturate(sums)
-        hidden[:, -1] = 1
-        return np.asarray(_saturate(hidden @ self.second) @ self.last[:, 0])
-
     def predict(self, features: Floats) -> Floats:
         sums = features @ self.first
-        return np.asarray(self.finish(sums) + sums[:, -1])
+        hidden = _saturate(sums)
+        hidden[:, -1] = 1
+        return np.asarray(_saturate(hidden @ self.second) @ self.last[:, 0] + sums[:, -1])
 
 
 def _saturate(sums: Floats) -> Floats:
     """`x / √(1 + x²)`: the shape of tanh in a quarter of its time."""
-    roots = sums * sums
-    roots += 1
-    return np.asarray(np.divide(sums, np.sqrt(roots, out=roots), out=roots))
-
-
-def _derivative(saturated: Floats) -> Floats:
-    rest = np.abs(1 - saturated * saturated)
-    return np.asarray(rest * np.sqrt(rest))
+    return np.asarray(sums / np.sqrt(1 + sums * sums))
 
 
 def packed(features: Floats) -> Integers:
@@ -83,52 +70,61 @@ def train(
     edges = np.cumsum(chances, dtype=float)
     drawn = np.searchsorted(edges, (np.arange(steps * BATCH) + 0.5) * (edges[-1] / steps / BATCH))
     np.random.default_rng(len(targets)).shuffle(drawn)
-    first, second, last = layers = [layer.copy() for layer in (network.first, network.second, network.last)]
-    optimisers = [_Optimiser(layer) for layer in layers]
-    for step, rows in enumerate(drawn.reshape(steps, BATCH)):
-        if step % 100 == 0:
-            on_progress(step / steps)
-        inputs = features.take(rows, axis=0) * _QUANTUM
-        sums = inputs @ first
-        hidden = _saturate(sums)
-        hidden[:, -1] = 1
-        outer = _saturate(hidden @ second)
-        miss = outer @ last + (sums[:, -1] - targets.take(rows))[:, None]
-        d_outer = _derivative(outer) * (miss * last.T)
-        d_sums = (d_outer @ second.T) * _derivative(hidden)
-        d_sums[:, -1:] = miss
-        step_size = rate * min((step + 1) / _WARM_UP_STEPS, 1) * (1 - step / steps)
-        gradients = (inputs.T @ d_sums, hidden.T @ d_outer, outer.T @ miss)
-        for optimiser, gradient in zip(optimisers, gradients, strict=True):
-            optimiser.step(gradient, step_size)
-    return Network(first, second, last)
+    drawn, numbers = drawn.astype(np.int32), np.arange(steps)
+    step_sizes = rate * np.minimum((numbers + 1) / _WARM_UP_STEPS, 1) * (1 - numbers / steps)
+    first, second, last = layers = [_Layer(each) for each in (network.first, network.second, network.last.T)]
+    side = max(first.weights.shape)
+    scratch, data = (
+        aligned_zeros(5, max(BATCH, side), side),
+        (features.shape[1], features, _QUANTUM, targets, drawn),
+    )
+    for start, end in pairwise([0, *_EARLY_BASES, *range(_STEPS_A_BASIS, steps, _STEPS_A_BASIS), steps]):
+        on_progress(start / steps)
+        for layer in layers if start else ():
+            layer.update_bases()
+        call("train", first.kernel, second.kernel, last.kernel, *data, start, end, step_sizes, scratch)
+    return Network(first.trained, second.trained, last.trained.T)
 
 
-class _Optimiser:
-    """SOAP (Vyas et al., 2024): Adam in the eigenbasis of a layer's gradients, in a third of Adam's steps."""
+class _Layer:
+    """A layer in training, padded for the kernel, with the eigenbases in which its optimiser works."""
 
-    def __init__(self, layer: Floats) -> None:
-        self._layer, self._steps = layer, 0
-        self._rows, self._columns = (np.zeros((size, size), np.float32) for size in layer.shape)
-        self._left, self._right = (np.eye(size, dtype=np.float32) for size in layer.shape)
-        self._mean, self._square = np.zeros((2, *layer.shape), np.float32)
+    def __init__(self, weights: Floats) -> None:
+        self._shape, self.weights = weights.shape, padded_copy(weights)
+        rows, columns = self.weights.shape
+        self._covariances = aligned_zeros(rows, rows), aligned_zeros(columns, columns)
+        self._left, self._right, self._right_transposed = (
+            padded_copy(np.eye(size)) for size in (rows, columns, columns)
+        )
+        self._mean, self._square, gradient = aligned_zeros(3, rows, columns)
+        self.kernel = Struct(
+            "Layer",
+            rows=rows,
+            columns=columns,
+            weights=self.weights,
+            gradient=gradient,
+            row_covariance=self._covariances[0],
+            column_covariance=self._covariances[1],
+            mean=self._mean,
+            square=self._square,
+            left=self._left,
+            right=self._right,
+            right_transposed=self._right_transposed,
+        )
 
-    def step(self, gradient: Floats, step_size: float) -> None:
-        if self._steps % _STEPS_A_COVARIANCE == 0 or self._steps < _EARLY_STEPS:
-            self._rows += _COVARIANCE_RATE * (gradient @ gradient.T - self._rows)
-            self._columns += _COVARIANCE_RATE * (gradient.T @ gradient - self._columns)
-        if self._steps % _STEPS_A_BASIS == 0 or self._steps in _EARLY_BASES:
-            self._update_basis()
-        self._steps += 1
-        rotated = self._left.T @ gradient @ self._right
-        self._mean += _MEAN_RATE * (rotated - self._mean)
-        self._square += _SQUARE_RATE * (rotated * rotated - self._square)
-        move = self._mean / (np.sqrt(self._square) + 1e-6)
-        move *= step_size * (1 - (1 - _SQUARE_RATE) ** self._steps) ** 0.5
-        self._layer -= self._left @ move @ self._right.T
+    @property
+    def trained(self) -> Floats:
+        return np.array(self.weights[: self._shape[0], : self._shape[1]])
 
-    def _update_basis(self) -> None:
-        left, right = np.linalg.eigh(self._rows)[1], np.linalg.eigh(self._columns)[1]
-        before, after = left.T @ self._left, self._right.T @ right
-        self._mean, self._square = before @ self._mean @ after, before**2 @ self._square @ after**2
-        self._left, self._right = left, right
+    def update_bases(self) -> None:
+        turns = []
+        for basis, covariance, size in zip(
+            (self._left, self._right), self._covariances, self._shape, strict=True
+        ):
+            before = basis.copy()
+            # The padding stays apart, and so at 0.
+            basis[:size, :size] = np.linalg.eigh(covariance[:size, :size])[1]
+            turns.append(basis.T @ before)
+        self._mean[:] = turns[0] @ self._mean @ turns[1].T
+        self._square[:] = turns[0] ** 2 @ self._square @ turns[1].T ** 2
+        self._right_transposed[:] = self._right.T

@@ -8,9 +8,8 @@ import numpy as np
 
 from sieye.arrays import Floats, Integers
 from sieye.estimator.model.features import edge_signals, probe_responses
-from sieye.estimator.model.link_model import SAMPLE_TICKS
 from sieye.estimator.model.slots import amplitudes_of
-from sieye.estimator.model.table import TICKS
+from sieye.estimator.model.table import SAMPLE_TICKS, TICKS
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.stimulus import Stream
 from sieye.simulation.survey import Survey

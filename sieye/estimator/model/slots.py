@@ -33,20 +33,26 @@ class Slots:
         self.places: Integers = np.concatenate([np.arange(first, last + 1) for first, last in spans])
         self.bit = -spans[0][0]
         """The slot that is read."""
-        self.all: Integers = np.arange(len(self.lanes))
-        self._spans, self._levels = np.array(spans), survey.levels
+        self._spans = np.array(spans)
         self._firsts = self.lanes.searchsorted(np.arange(len(spans)))
         self.is_first = self.places == self._spans[self.lanes, 0]
-        self._taken = _TAP_PLACES if any(survey.taps) else (0,)
-        self.reach: Integers = np.arange(-self._taken[-1], 2 - self._taken[0])
-        """The slots, counted from a symbol's own, whose steps it has a part in."""
-        self._neighbours = np.array([self.at(self.lanes, self.places + place) for place in self._taken])
-        runs = np.array(list(np.ndindex(*[survey.levels] * len(self._taken))))
-        own = self._taken.index(0)
-        self._amplitudes = np.array(
-            [amplitudes_of(survey, lane, runs)[:, own] for lane in range(len(spans))], np.float32
-        )
-        self._is_binary = len(runs) == 2
+        taken = _TAP_PLACES if any(survey.taps) else (0,)
+        runs = np.array(list(np.ndindex(*[survey.levels] * len(taken))))
+        self.kernel_fields: dict[str, object] = {
+            "length": len(self),
+            "bit": self.bit,
+            "levels": survey.levels,
+            "lanes": self.lanes,
+            "is_first": self.is_first,
+            "taken": len(taken),
+            # Counted from a symbol's own: the first slot whose step it has a part in.
+            "first_reached": -taken[-1],
+            "neighbours": [self.at(self.lanes, self.places + place) for place in taken],
+            # By lane, and then by the neighbours' symbols.
+            "amplitudes": [
+                amplitudes_of(survey, lane, runs)[:, taken.index(0)] for lane in range(len(spans))
+            ],
+        }
 
     def __len__(self) -> int:
         return len(self.lanes)
@@ -59,28 +65,3 @@ class Slots:
     def grid(self, first: int, last: int) -> Integers:
         """`[lane, place]`: the slots that make whole streams from one place to another."""
         return self.at(np.arange(len(self._spans))[:, None], np.arange(first, last + 1))
-
-    def steps(self, symbols: Integers, slots: Integers | None = None) -> Integers | Floats:
-        """By how much the amplitude changes at the start of all or some slots, for each row of symbols.
-
-        Between two levels the steps are whole numbers, which spares the tables a product.
-        """
-        if slots is None:
-            return self.steps_within(symbols, slice(None))
-        before = self._amplitudes_at(symbols, slots - 1) * ~self.is_first[slots]
-        return np.asarray(self._amplitudes_at(symbols, slots) - before)
-
-    def steps_within(self, symbols: Integers, slots: Integers | slice) -> Integers | Floats:
-        """Those of a pattern that has only these slots, which run on to the end of each lane."""
-        now = self._amplitudes_at(symbols, slots)
-        steps = now.copy()
-        steps[:, 1:] -= now[:, :-1] * (np.diff(self.lanes[slots]) == 0)
-        return steps
-
-    def _amplitudes_at(self, symbols: Integers, slots: Integers | slice) -> Integers | Floats:
-        if self._is_binary:
-            return symbols[:, slots]
-        codes = self.lanes[slots].astype(np.int16)
-        for neighbours in self._neighbours:
-            codes = codes * self._levels + symbols[:, neighbours[slots]]
-        return np.asarray(self._amplitudes.take(codes))

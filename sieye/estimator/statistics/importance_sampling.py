@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sieye.arrays import Floats, Integers
+from sieye.arrays import Flags, Floats, Integers
 from sieye.estimator.model.link_model import WINDOW_TICKS
 from sieye.estimator.statistics.design_points import FOUND_BY_A_SEARCH, find_design_points
 from sieye.estimator.statistics.ends import SIDES, Ends, find_centred_ends, find_ends
@@ -162,7 +162,7 @@ class ImportanceSampler:
     def _known_errors(self, sample: WeightedSample, decades: Integers, places: Integers) -> Patterns:
         """A pattern past each point: an error so far, as likely as it is, or the worst case there."""
         random, contour = sample.random, self._contours[sample.level][decades, places]
-        starts = sample.patterns[pick(sample.beyond(places, contour), random)]
+        starts = sample.pick_errors(places, contour, random)
         worst = self._worst.patterns(np.full(len(places), sample.level), places)
         is_past = self._space.depths_at(worst, WINDOW_TICKS[places]) <= self._limits(sample, decades, places)
         starts.replace(is_past & (random.random(len(places)) < _WORST_CASE_SHARE), worst)
@@ -190,24 +190,35 @@ class ImportanceSampler:
             [self._tilts.matching(means), self._tilts.along_gradient(last, times, sample.level, typical)]
         )
 
-    def in_error(self, side: str, ends: Ends, decades: Integers, places: Integers) -> Floats:
-        """For each decade and place, the weight of each pattern (zeros first) that is past that side."""
-        parts = []
-        for sample, contours in zip(self.samples, self._contours, strict=True):
-            if side in ("left", "right"):
-                parts.append(sample.beyond(places, sample.depth_of(ends.threshold[decades])) * sample.share)
-            else:
-                parts.append(
-                    sample.beyond(places, contours[decades, places]) * (sample.level == (side == "top"))
-                )
-        return np.hstack(parts)
+    def weigh_errors(self, side: str, ends: Ends, decades: Integers, places: Integers) -> Floats:
+        """`[(sum, sum of squares), level, point]` of the weights of the patterns that are past that side."""
+        shares = [
+            each.share if side in ("left", "right") else each.level == (side == "top")
+            for each in self.samples
+        ]
+        sums = [
+            each.weigh_errors(places, self._past(each, side, ends, decades, places)) for each in self.samples
+        ]
+        return np.asarray(np.stack(sums, axis=1) * np.power(shares, [[1], [2]])[..., None])
 
-    def patterns_at(self, rows: list[int]) -> Patterns:
-        """Counted through the zeros' and then the ones'."""
-        count = len(self.samples[0].patterns)
-        return Patterns.join(
-            [self.samples[row >= count].patterns[np.array([row - count * (row >= count)])] for row in rows]
+    def pick_errors(
+        self, side: str, ends: Ends, decades: Integers, places: Integers, random: np.random.Generator
+    ) -> tuple[Patterns, Flags]:
+        """For each decade and place, a pattern that is past that side, as likely as it is; and if there is one."""
+        weights = self.weigh_errors(side, ends, decades, places)[0]
+        picked, ones = (
+            each.pick_errors(places, self._past(each, side, ends, decades, places), random)
+            for each in self.samples
         )
+        picked.replace(pick(weights.T, random) == 1, ones)
+        return picked, weights.any(axis=0)
+
+    def _past(
+        self, sample: WeightedSample, side: str, ends: Ends, decades: Integers, places: Integers
+    ) -> Integers:
+        if side in ("left", "right"):
+            return sample.depth_of(ends.threshold[decades])
+        return np.asarray(self._contours[sample.level][decades, places])
 
     def extremes(self) -> Patterns:
         """The patterns that are the lowest or the highest of their level at some time."""

@@ -9,6 +9,7 @@ concentration. All of these stay independent, and the log normaliser `A` is a su
 import numpy as np
 
 from sieye.arrays import Floats, Integers
+from sieye.estimator.kernels.binding import PANEL, Struct, aligned_zeros, call, seed_from
 from sieye.estimator.statistics.gradient import voltage_gradient
 from sieye.estimator.statistics.patterns import Patterns, PatternSpace
 from sieye.gaussian import ndtr
@@ -29,38 +30,20 @@ _EDGE_SHIFTS = np.arange(1.5, 9.1, 0.75)
 """In σ: close enough to overlap, and far enough for the lowest BER."""
 _PJ_IN_SIGMAS = 6
 """Where RJ is small or absent, the PJ's amplitude is taken to be worth this many σ."""
-_LOG_SCALES, _BISECTIONS = (-3.0, 9.0), 8
-"""The range in which a tilt's length is sought, and the steps that find it to within 3 %."""
 _BIT_CERTAINTY, _PHASE_CERTAINTY = 0.96, 0.9
 """A short chain looks surer of its bits and its phase than their distribution is."""
 _INFLUENCE_POWER = 0.25
 """An old bit that a chain happened not to flip is less likely to matter than a recent one."""
 _CLEAR_MEAN = 1.2
 """In σ: a chain's mean RJ from which it is taken as it is."""
+_NO_DRAWS = -1e4
+"""The logarithm of the count of a tilt that only fills a panel."""
 
 # Tables, since these functions are needed by the hundred thousand.
-_Z = np.linspace(-20, 7, 2701)
-_LOG_CDF = np.log(ndtr(_Z))
-_CONCENTRATIONS = _MOST_CONCENTRATION * np.linspace(0, 1.01, 500) ** 2
+_POINTS = 2000
+_CONCENTRATIONS = np.linspace(0, _MOST_CONCENTRATION, _POINTS)
 _PHASE_LOG_NORMS = np.log(np.i0(_CONCENTRATIONS))
-_PHASE_MEANS = np.gradient(_PHASE_LOG_NORMS, _CONCENTRATIONS)
-_PHASE_DIVERGENCES = _CONCENTRATIONS * _PHASE_MEANS - _PHASE_LOG_NORMS
-
-
-def _log_cdf(z: Floats) -> Floats:
-    return np.interp(z, _Z, _LOG_CDF)
-
-
-def sufficient_statistics(space: PatternSpace, patterns: Patterns) -> Floats:
-    """`s`, a row for each pattern. Where a slot has no edge, its RJ does nothing and counts as 0."""
-    parts = [
-        patterns.symbols * np.float32(1 / (space.levels - 1)) - 0.5,
-        patterns.z * space.jittered_edges(patterns.symbols),
-        np.stack([np.cos(patterns.phase), np.sin(patterns.phase)], axis=2).reshape(
-            len(patterns), 2 * space.phases
-        ),
-    ]
-    return np.concatenate(parts, axis=1, dtype=np.float32)
+_PHASE_MEANS = np.gradient(_PHASE_LOG_NORMS, _CONCENTRATIONS, edge_order=2)
 
 
 class Tilts:
@@ -70,20 +53,32 @@ class Tilts:
         self._space = space
         self.size = 2 * (space.length + space.phases)
         self._limit = limit = min(space.jitter.limit, _FURTHEST_Z)
-        self._shifts = shifts = np.linspace(0, limit + _SHIFT_PAST_LIMIT, 2000)
-        inside = np.exp(_log_cdf(limit - shifts)) - np.exp(_log_cdf(-limit - shifts))
+        self._shifts = shifts = np.linspace(0, limit + _SHIFT_PAST_LIMIT, _POINTS)
+        inside = ndtr(limit - shifts) - ndtr(-limit - shifts)
         self._z_log_norms = shifts**2 / 2 + np.log(inside / inside[0])
         self._z_means = np.gradient(self._z_log_norms, shifts)
-        self._z_divergences = shifts * self._z_means - self._z_log_norms
-        self._values = np.linspace(-0.5, 0.5, space.levels)
-        self._odds = odds = np.linspace(0, _MOST_LOG_ODDS * (space.levels - 1), 2000)
-        chances = np.exp(np.outer(odds, self._values))
+        values = np.linspace(-0.5, 0.5, space.levels)
+        self._odds = odds = np.linspace(0, _MOST_LOG_ODDS * (space.levels - 1), _POINTS)
+        chances = np.exp(np.outer(odds, values))
         self._symbol_log_norms = np.log(chances.mean(axis=1))
-        self._symbol_means = chances @ self._values / chances.sum(axis=1)
-        self._symbol_divergences = odds * self._symbol_means - self._symbol_log_norms
+        self._symbol_means = chances @ values / chances.sum(axis=1)
         is_timed = (space.moves * space.jitter.sigma > 0) & (space.influence >= _LEAST_TIMED)
         self._timed = np.flatnonzero(is_timed)
         self._is_tilted = np.concatenate([np.ones(space.length, bool), is_timed, [True] * 2 * space.phases])
+        self._kernel = Struct(
+            "Family",
+            space=space.kernel,
+            timed_count=len(self._timed),
+            points=_POINTS,
+            timed=self._timed,
+            limit=limit,
+            most_odds=odds[-1],
+            most_shift=shifts[-1],
+            most_concentration=_MOST_CONCENTRATION,
+            symbol_divergences=odds * self._symbol_means - self._symbol_log_norms,
+            z_divergences=shifts * self._z_means - self._z_log_norms,
+            phase_divergences=_CONCENTRATIONS * _PHASE_MEANS - _PHASE_LOG_NORMS,
+        )
 
     def _split(self, tilts: Floats) -> tuple[Floats, Floats, Floats]:
         """The symbols' log odds, the edges' mean shifts, and the phases' concentrations."""
@@ -94,20 +89,22 @@ class Tilts:
         first = 2 * self._space.length
         return np.asarray(tilts[:, first::2] + 1j * tilts[:, first + 1 :: 2])
 
-    def log_density_terms(self, patterns: Patterns) -> Floats:
-        """Times `log_density_factors`, these give the log of each tilt's density over the true one.
-
-        The RJ of a slot that has no edge is integrated out, which spares the weights its noise.
-        """
-        statistics = sufficient_statistics(self._space, patterns)[:, self._is_tilted]
-        has_edge = self._space.jittered_edges(patterns.symbols)[:, self._timed]
-        return np.concatenate([statistics, has_edge, np.ones((len(patterns), 1))], axis=1, dtype=np.float32)
+    def densities(self, patterns: Patterns, factors: Floats) -> Floats:
+        """Of the mixture that has these `log_density_factors`, over the true one, times its count of draws."""
+        count, terms = -(-len(factors) // PANEL), factors.shape[1]
+        filled = np.zeros((count * PANEL, terms), np.float32)
+        filled[: len(factors)], filled[len(factors) :, -1] = factors, _NO_DRAWS
+        panels, densities = aligned_zeros(count, terms, PANEL), np.zeros(len(patterns))
+        panels[:] = filled.reshape(count, PANEL, terms).swapaxes(1, 2)
+        scratch = aligned_zeros(PANEL, terms)
+        call("add_densities", self._kernel, *patterns.arguments, count, panels, scratch, densities)
+        return densities
 
     def log_density_factors(self, tilts: Floats, counts: Integers) -> Floats:
         """`θ`, each edge's part of `−A(θ)`, and the rest of it with the log of the tilt's count of draws."""
         log_odds, shifts, concentrations = self._split(tilts)
         edges = np.interp(np.abs(shifts[:, self._timed]), self._shifts, self._z_log_norms)
-        rest = np.log(np.exp(log_odds[..., None] * self._values).mean(axis=2)).sum(axis=1)
+        rest = np.interp(np.abs(log_odds), self._odds, self._symbol_log_norms).sum(axis=1)
         rest += np.interp(concentrations, _CONCENTRATIONS, _PHASE_LOG_NORMS).sum(axis=1)
         return np.column_stack([tilts[:, self._is_tilted], -edges, np.log(counts) - rest]).astype(np.float32)
 
@@ -116,27 +113,22 @@ class Tilts:
 
         The levels next to the slicer are drawn most, whatever the tilt, so each is to be weighted by itself.
         """
-        space, (log_odds, shifts, concentrations) = self._space, self._split(tilts)
-        chances, own = np.exp(log_odds[..., None] * self._values), space.side_levels(side)
-        chances[:, space.bit] = 0
-        chances[:, space.bit, own] = _FURTHER_LEVEL ** np.arange(len(own))
-        at_least = np.cumsum(chances[..., ::-1], axis=2)
-        uniform = _latin_hypercube(counts, space.length, random)
-        symbols = np.zeros(uniform.shape, np.int8)
-        for level in range(space.levels - 1):
-            symbols += uniform < np.repeat(at_least[..., level] / at_least[..., -1], counts, axis=0)
-        z = within_limit(random.standard_normal(uniform.shape, np.float32), self._limit, random)
-        z[:, self._timed] = self._shifted(shifts[:, self._timed], counts, random)
-        angles = np.repeat(np.angle(self._phasors(tilts)), counts, axis=0)
-        return Patterns(symbols, z, random.vonmises(angles, np.repeat(concentrations, counts, axis=0)))
-
-    def _shifted(self, shifts: Floats, counts: Integers, random: np.random.Generator) -> Floats:
-        # Through the lower tail, where small probabilities keep their digits.
-        low, high = (np.exp(_log_cdf(end - np.abs(shifts))) for end in (-self._limit, self._limit))
-        shifts, low, high = (np.repeat(part, counts, axis=0) for part in (shifts, low, high))
-        log_share = np.log(high - (high - low) * _latin_hypercube(counts, low.shape[1], random))
-        z = np.clip(np.abs(shifts) + np.interp(log_share, _LOG_CDF, _Z), -self._limit, self._limit)
-        return np.asarray(np.where(shifts < 0, -z, z))
+        own, chances = self._space.side_levels(side), np.zeros(self._space.levels)
+        chances[own] = _FURTHER_LEVEL ** np.arange(len(own))
+        drawn, phasors = self._space.blank(counts.sum()), np.repeat(self._phasors(tilts), counts, axis=0)
+        call(
+            "draw",
+            self._kernel,
+            len(tilts),
+            tilts,
+            counts,
+            chances,
+            drawn.symbols,
+            drawn.z,
+            seed_from(random),
+        )
+        drawn.phase[:] = random.vonmises(np.angle(phasors), np.abs(phasors))
+        return drawn
 
     def of_moved_edges(self, side: int) -> Floats:
         """Tilts that make the symbol start late or end early, by ever more."""
@@ -161,12 +153,8 @@ class Tilts:
         """
         inward = voltage_gradient(self._space, patterns, times) * (1 - 2 * side)
         inward /= np.abs(inward).max(axis=1, keepdims=True) + 1e-30
-        low, high = (np.full(len(inward), end) for end in _LOG_SCALES)
-        for _ in range(_BISECTIONS):
-            middle = (low + high) / 2
-            too_far = self._divergence(self.capped(inward * np.exp(middle)[:, None])) > divergences
-            low, high = np.where(too_far, low, middle), np.where(too_far, middle, high)
-        return self.capped(inward * np.exp((low + high) / 2)[:, None])
+        call("stretch", self._kernel, len(inward), inward, divergences)
+        return self.capped(inward)
 
     def matching(self, means: Floats) -> Floats:
         """The tilts whose `s` has these means, which are from short Markov chains.
@@ -194,29 +182,3 @@ class Tilts:
             tilts[:, -gains.shape[1] :] * gains,
         ]
         return np.asarray(np.hstack(parts) * self._is_tilted)
-
-    def _divergence(self, tilts: Floats) -> Floats:
-        """The Kullback-Leibler divergence from the true distribution, in nats."""
-        log_odds, shifts, concentrations = self._split(tilts)
-        parts = (
-            np.interp(np.abs(log_odds), self._odds, self._symbol_divergences),
-            np.interp(np.abs(shifts[:, self._timed]), self._shifts, self._z_divergences),
-            np.interp(concentrations, _CONCENTRATIONS, _PHASE_DIVERGENCES),
-        )
-        return np.asarray(sum(part.sum(axis=1) for part in parts))
-
-
-def within_limit(z: Floats, limit: float, random: np.random.Generator) -> Floats:
-    """Normal values, with those past the limit drawn again."""
-    z = z.copy()
-    while (is_past := np.abs(z) > limit).any():
-        z[is_past] = random.standard_normal(np.count_nonzero(is_past))
-    return z
-
-
-def _latin_hypercube(counts: Integers, columns: int, random: np.random.Generator) -> Floats:
-    """Uniform values for groups of `counts` rows. In each group and column, one falls in each equal part."""
-    group, size = np.repeat(np.arange(len(counts)), counts), np.repeat(counts, counts)
-    order = np.argsort(group + random.random((columns, len(group))), axis=1)
-    part = order - (np.cumsum(counts) - counts)[group]
-    return np.asarray(((part + random.random(part.shape)) / size).T)

@@ -38,7 +38,7 @@ def timing_standard_errors(sampler: ImportanceSampler) -> Floats:
     """Of the width's left and right end at each decade, in UI."""
     errors, ends = [], sampler.ends
     for side in ("left", "right"):
-        weights = sampler.in_error(side, ends, np.arange(len(BER_DECADES)), ends.place(side))
-        totals = weights.sum(axis=1, keepdims=True)
-        errors.append(np.linalg.norm(weights / np.where(totals > 0, totals, 1), axis=1))
+        weighed = sampler.weigh_errors(side, ends, np.arange(len(BER_DECADES)), ends.place(side))
+        totals, squares = weighed.sum(axis=1)
+        errors.append(np.sqrt(squares) / np.where(totals > 0, totals, 1))
     return np.asarray(np.array(errors) * timing_scales(sampler))

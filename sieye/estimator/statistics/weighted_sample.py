@@ -7,16 +7,15 @@ balance heuristic (Veach and Guibas), self-normalised.
 import numpy as np
 
 from sieye.arrays import Floats, Integers
+from sieye.estimator.kernels.binding import Struct, call
 from sieye.estimator.statistics.closeup import between
 from sieye.estimator.statistics.patterns import Patterns, PatternSpace
 from sieye.estimator.statistics.proposals import Tilts
 from sieye.eye.ber_map import VOLTAGE_LEVELS
 from sieye.simulation.window import TIMES
 
-_LOG_DENSITY_RANGE = (-40, 75)
-"""Within it, single-precision sums neither overflow nor turn to slow denormal numbers."""
-_LEAST_BATCH, _BATCH_CELLS = 128, 800_000
-"""Small enough for the processor's cache, and large enough that two threads seldom wait for each other."""
+_FIRST_CAPACITY = 24_000
+"""In patterns: what most eyes need."""
 
 
 class WeightedSample:
@@ -30,11 +29,11 @@ class WeightedSample:
         self.random = np.random.default_rng([3, level])
         self.share = len(space.side_levels(level)) / space.levels
         """Of all symbols."""
-        self.patterns = tilts.draw(np.zeros((0, tilts.size)), np.zeros(0, int), level, self.random)
-        self._mixture = tilts.log_density_terms(self.patterns)
-        self._density = np.zeros(0)
-        self.depths = np.zeros((len(TIMES), 0), np.uint16)
+        self.patterns = space.blank(0)
         self.tilts: Floats = np.zeros((0, tilts.size))
+        self._mixture = tilts.log_density_factors(self.tilts, np.zeros(0, int))
+        self._density = np.zeros(0)
+        self._depths = np.empty((len(TIMES), _FIRST_CAPACITY), np.uint16)
         self.weights: Floats = np.zeros(0)
         self.chances = np.zeros((len(TIMES), VOLTAGE_LEVELS + 1))
         """At each time, the probability of each depth or less."""
@@ -47,26 +46,33 @@ class WeightedSample:
             np.concatenate([self._mixture, added]),
             np.concatenate([self.tilts, tilts]),
         )
-        before = self._density + self._density_of(self.patterns, added)
-        self._density = np.concatenate([before, self._density_of(patterns, self._mixture)])
+        before = self._density + self._family.densities(self.patterns, added)
+        self._density = np.concatenate([before, self._family.densities(patterns, self._mixture)])
+        self._trace(patterns)
         self.patterns = Patterns.join([self.patterns, patterns])
-        self.depths = np.concatenate([self.depths, self.depth_of(self._space.windows(patterns)).T], axis=1)
         read = self.patterns.symbols[:, self._space.bit]
         totals = np.bincount(read, 1 / self._density)
         self.weights = 1 / self._density / totals[read] / np.count_nonzero(totals)
-        for time, depths in enumerate(self.depths):
-            self.chances[time] = np.bincount(depths, self.weights, VOLTAGE_LEVELS + 1)
-        np.cumsum(self.chances, axis=1, out=self.chances)
+        call("cumulate", self._kernel, self.chances)
 
-    def _density_of(self, patterns: Patterns, mixture: Floats) -> Floats:
-        """The mixture's density over the true one, times the number of patterns."""
-        density = np.empty(len(patterns))
-        batch = max(_LEAST_BATCH, _BATCH_CELLS // max(mixture.shape))
-        for start in range(0, len(patterns), batch):
-            logs = self._family.log_density_terms(patterns[start : start + batch]) @ mixture.T
-            np.exp(np.clip(logs, *_LOG_DENSITY_RANGE, out=logs), out=logs)
-            density[start : start + batch] = logs.sum(axis=1)
-        return density
+    def _trace(self, patterns: Patterns) -> None:
+        """Put their depths after those so far."""
+        depths, first = self.depths, len(self.patterns)
+        if first + len(patterns) > self._depths.shape[1]:
+            self._depths = np.empty((len(TIMES), first + len(patterns) + _FIRST_CAPACITY // 2), np.uint16)
+            self._depths[:, :first] = depths
+        axis, room = (self._axis[0], self._axis[1] - self._axis[0]), (first, self._depths.shape[1])
+        call("trace_depths", self._space.kernel, *patterns.arguments, *axis, self.level, *room, self._depths)
+
+    @property
+    def depths(self) -> Integers:
+        """`[time, pattern]`."""
+        return self._depths[:, : len(self.patterns)]
+
+    @property
+    def _kernel(self) -> Struct:
+        count, capacity = len(self.patterns), self._depths.shape[1]
+        return Struct("Sample", count=count, capacity=capacity, depths=self._depths, weights=self.weights)
 
     def chances_at(self, places: Floats) -> Floats:
         """The same as `chances`, between the map's times."""
@@ -86,7 +92,9 @@ class WeightedSample:
 
     def contours(self, bers: Floats) -> Integers:
         """The depth at which this level's errors alone make up each BER: a row for each, a column a time."""
-        return np.array([row.searchsorted(bers / self.share) for row in self.chances]).T
+        depths = np.empty((len(bers), len(TIMES)), np.int32)
+        call("find_depths", len(TIMES), self.chances, len(bers), bers / self.share, depths)
+        return depths
 
     def boundary(self, contours: Integers, bers: Floats) -> Floats:
         """The voltages of `contours`, placed within their step as if the tail fell evenly in log."""
@@ -97,23 +105,22 @@ class WeightedSample:
 
     def standard_errors(self, bers: Floats, places: Integers) -> Floats:
         """Of each contour at each place, in swings: half the range whose chances could be the BER's."""
-        errors, squares = np.empty((len(bers), len(places))), self.weights**2
-        for column, (depths, chances) in enumerate(
-            zip(self.depths[places], self.chances[places], strict=True)
-        ):
-            deviations = np.sqrt(np.bincount(depths, squares, VOLTAGE_LEVELS + 1).cumsum())
-            first, last = (
-                np.maximum.accumulate(chances + by).searchsorted(bers / self.share)
-                for by in (deviations, -deviations)
-            )
-            errors[:, column] = (last - first) / 2
-        return np.asarray(errors * (self._axis[1] - self._axis[0]))
+        ranges, wanted = np.empty((len(bers), len(places)), np.int32), bers / self.share
+        call("depth_ranges", self._kernel, self.chances, len(places), places, len(bers), wanted, ranges)
+        return np.asarray(ranges / 2 * (self._axis[1] - self._axis[0]))
 
-    def beyond(self, places: Integers, depths: Integers) -> Floats:
-        """For each point, the weight of each pattern that is in error there."""
-        return np.where(
-            self.depths[places] <= depths[:, None], self.weights.astype(np.float32), np.float32(0)
-        )
+    def weigh_errors(self, places: Integers, depths: Integers) -> Floats:
+        """For each point: the weight of the patterns that are in error there, and the sum of their squares."""
+        sums = np.empty((2, len(places)))
+        call("weigh_errors", self._kernel, len(places), places, depths, *sums)
+        return sums
+
+    def pick_errors(self, places: Integers, depths: Integers, random: np.random.Generator) -> Patterns:
+        """For each point, a pattern that is in error there, as likely as it is."""
+        rows = np.empty(len(places), np.int32)
+        reached = self.weigh_errors(places, depths)[0] * random.random(len(places))
+        call("pick_errors", self._kernel, len(places), places, depths, reached, rows)
+        return self.patterns[rows]
 
 
 def pick(weights: Floats, random: np.random.Generator) -> Integers:

@@ -9,7 +9,7 @@ import numpy as np
 
 from sieye.arrays import Floats, Integers
 from sieye.estimator.model.link_model import WINDOW_TICKS
-from sieye.estimator.statistics.descent import CoordinateDescent
+from sieye.estimator.statistics.descent import descend
 from sieye.estimator.statistics.ends import Ends, find_ends
 from sieye.estimator.statistics.patterns import Patterns, PatternSpace
 from sieye.simulation.window import TIMES
@@ -160,13 +160,11 @@ class WorstCase:
                 direction * space.jitter.limit,
                 space.latest_phase(edge) + np.pi * (direction < 0),
             )
-        return Patterns(symbols, z, phase)
+        return Patterns(symbols, z.astype(np.float32), phase)
 
     def _descend(
         self, patterns: Patterns, envelopes: Integers, places: Integers, steps: tuple[float, ...]
     ) -> None:
-        descent = CoordinateDescent(self._space, patterns, WINDOW_TICKS[places], SIGNS[envelopes])
-        for step in steps:
-            self._checkpoint()
-            descent.sweep(step)
-        self.consider(descent.patterns)
+        self._checkpoint()
+        descend(self._space, patterns, WINDOW_TICKS[places], SIGNS[envelopes], steps)
+        self.consider(patterns)
