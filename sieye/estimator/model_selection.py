@@ -15,7 +15,7 @@ _BUDGET_SHARE = 0.6
 """The rest of the budget is kept for the checks."""
 _LEAST_WITH_SPAN = 2
 """With a span the user means to vary the jitter, and a larger model then spares most of the checking."""
-_FAR_WITHOUT_NETWORK, _FAR_WITH_NETWORK = 1.5, 1.0
+_FAR_WITHOUT_NETWORK, _FAR_WITH_NETWORK = 4.0, 1.0
 """The misses, in tolerances, from which a size is skipped. The first network takes off about three quarters
 of the miss, and each later size a third."""
 _PROGRESS_AT_START, _PROGRESS_A_SIZE, _PROGRESS_TO_FIT = 0.2, 0.07, 0.04

@@ -38,7 +38,7 @@ _LEAST_PEAK = 0.01
 """In swings: weaker crosstalk is not magnified any further, or the solver's noise would be."""
 _LEAST_VARIANCE, _VARIANCE_FLOOR = 1e-6, 1e-3
 """As shares of the first component's: one under the first is rounding, and the second bounds the gain."""
-_WHITENING = 0.35
+_WHITENING = 0.3
 """The power of its variance by which a component is divided. 0.5 would whiten fully, and magnify noise."""
 _INPUT_VARIANCE = 10
 """Of all inputs together, which keeps the untrained units out of saturation."""

@@ -29,10 +29,10 @@ class ModelSize:
 
 MODEL_SIZES = (
     ModelSize(500),
-    ModelSize(840, 64, (31, 16), 1_000),
-    ModelSize(2_200, 112, (47, 24), 1_600),
-    ModelSize(5_000, 160, (63, 32), 3_200),
-    ModelSize(11_000, 224, (95, 40), 6_000),
+    ModelSize(840, 192, (31, 16), 1_000),
+    ModelSize(2_200, 256, (47, 32), 1_600),
+    ModelSize(5_000, 320, (63, 32), 4_000),
+    ModelSize(11_000, 384, (95, 48), 6_000),
 )
 _AROUND = np.arange(-12, 13, 2)
 """The samples that are trained on around each place where a run bounds the eye."""
@@ -42,14 +42,15 @@ _EDGE_DENSITIES, _BITS_A_DENSITY = (0.3, 0.55, 0.55, 0.8), 12
 """The chance of an edge changes along a random stream, so that long runs and bursts both occur."""
 _IN_UNISON = 0.3
 """The share of the time in which all aggressors switch as one, as they do near a contour."""
-_INPUTS_AN_AGGRESSOR, _MOST_WEIGHED = 0.4, 3
-"""Each of the first few aggressors adds this share to the network's inputs."""
+_INPUTS_AN_AGGRESSOR, _MOST_WEIGHED = 32, 3
+"""Each of the first few aggressors adds so many to the network's inputs."""
 _OVER_SPAN = 1.15
 """Shifts are drawn over this much of the span and clipped, so that its very ends are well covered."""
 _LEAST_REACH, _REACH_A_SIZE, _MOST_REACH = 3, 1.5, 64
 """In UI: how far back the network looks. A gate hides the ringing before it from the isolated edges, so the
 reach grows with the size: by this much, and by as many times the lines' delay."""
-_FIRST_RATE, _ADJUSTING_RATE = 0.03, 0.013
+_FIRST_RATE, _ADJUSTING_RATE = 0.48, 0.25
+"""Over the root of the steps of the model's size: a larger network takes smaller ones."""
 _MOST_ADJUSTING_STEPS = 2000
 _FLANK_IN_TRAINING, _FLANK_IN_INTERPOLATION = 6, 10
 """In swings a UI: the slope at which a miss in voltage counts half: on a flank it is a small one in time."""
@@ -127,19 +128,18 @@ class Trainer:
         some = [
             lags.read(r.signals, np.arange(Record.sample(1), len(r.probe), 37)) for r in self.records[:24]
         ]
-        breadth = 1 + _INPUTS_AN_AGGRESSOR * min(len(survey.couplings), _MOST_WEIGHED)
-        projection = choose_projection(np.concatenate(some), lags, round(size.inputs * breadth))
+        inputs = size.inputs + _INPUTS_AN_AGGRESSOR * min(len(survey.couplings), _MOST_WEIGHED)
+        projection = choose_projection(np.concatenate(some), lags, inputs)
         scale = max(float(np.concatenate([record.residual for record in self.records]).std()), 1e-4)
         network = Network.untrained(projection.shape[1], *size.units)
         correction = Correction(lags, projection, network, scale, stride=1)
-        correction = self._train(correction, size.steps, _FIRST_RATE)
+        correction = self._train(correction, size.steps, _FIRST_RATE / size.steps**0.5)
         return replace(correction, stride=_stride(correction, self.records[0], tolerance))
 
     def adjust(self, correction: Correction, size_index: int) -> Correction:
         """The same correction, trained further on the critical runs that have come since."""
-        return self._train(
-            correction, min(MODEL_SIZES[size_index].steps, _MOST_ADJUSTING_STEPS), _ADJUSTING_RATE
-        )
+        steps = MODEL_SIZES[size_index].steps
+        return self._train(correction, min(steps, _MOST_ADJUSTING_STEPS), _ADJUSTING_RATE / steps**0.5)
 
     def _train(self, correction: Correction, steps: int, rate: float) -> Correction:
         total = sum(len(record.probe) for record in self.records)

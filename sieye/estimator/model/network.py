@@ -12,7 +12,7 @@ from sieye.estimator.kernels.binding import BATCH, Struct, aligned_zeros, call, 
 _QUANTUM = np.float32(2**-11)
 """Of a packed input, whose range of ±16 is many times its spread."""
 _WARM_UP_STEPS = 30
-_STEPS_A_BASIS, _EARLY_BASES = 60, (1, 5, 20)
+_STEPS_A_BASIS, _EARLY_BASES = 150, (1, 8, 50)
 """Updating the optimiser's bases more often costs more than it gains, but for the first steps."""
 
 
