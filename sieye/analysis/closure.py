@@ -149,7 +149,7 @@ def _maps(survey: Survey, number: int, simulator: Simulator) -> Iterator[tuple[s
 
 def _rough_map(survey: Survey, jitter: EdgeJitter, number: int, simulator: Simulator) -> BerMap:
     space = PatternSpace(LinkModel(survey, None), jitter, None, number)
-    worst = WorstCase(space, simulator.work.raise_if_stopped, starts=1)
+    worst = WorstCase(space, simulator.work, starts=1)
     ber_map = Prediction(simulator, space, worst, rough=True).ber_map(worst.envelopes, None, None)
     # The aggressors' mean moves the threshold with the eye, and so closes nothing.
     names = ("volts", "lowest_one", "highest_zero", "highest_one", "lowest_zero")

@@ -85,7 +85,7 @@ class EyeEstimate:
     def _worst(self) -> WorstCase:
         if self._searched is None:
             self._begin("Computing the contours")
-            self._searched = WorstCase(self._space, self._simulator.work.raise_if_stopped)
+            self._searched = WorstCase(self._space, self._simulator.work)
         return self._searched
 
     @property

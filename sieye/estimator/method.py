@@ -49,7 +49,7 @@ def preview(study: Study, work: Work, *, or_checked: bool = True) -> Eye:
 
 
 def _rough(simulator: Simulator, space: PatternSpace) -> Answer:
-    worst = WorstCase(space, simulator.work.raise_if_stopped, starts=1)
+    worst = WorstCase(space, simulator.work, starts=1)
     prediction = Prediction(simulator, space, worst, rough=True)
     ber_map, levels = prediction.ber_map(worst.envelopes, None, None), prediction.mean_levels()
     return Answer(ber_map=ber_map, mean_levels=levels, bit_order=space.bit)

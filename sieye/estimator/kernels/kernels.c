@@ -10,10 +10,12 @@
 #include "model.c"
 #include "patterns.c"
 
+#include "corrections.c"
 #include "descent.c"
 #include "design_points.c"
 #include "gradient.c"
 #include "markov_chains.c"
 #include "proposals.c"
+#include "records.c"
 #include "training.c"
 #include "weighted_sample.c"

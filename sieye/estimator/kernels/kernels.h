@@ -31,7 +31,8 @@ typedef struct {
     const float *layer;
     const int32_t *layer_spans;
     const float *rest, *second, *last;
-    const int32_t *knots;
+    int knots_a_block; /* the correction is interpolated to PADDING times at once */
+    const int32_t *first_knots;
     const float *knot_weights;
 } Model;
 
@@ -118,3 +119,12 @@ void pick_errors(const Sample *sample, int count, const int32_t *places, const i
 void train(const Layer *first, const Layer *second, const Layer *last, int feature_count,
            const int16_t *features, float quantum, const float *targets, const int32_t *drawn, int first_step,
            int end_step, const float *step_sizes, float *scratch);
+
+/* records.c */
+void add_edges(int count, const double *amplitudes, const int32_t *first_ticks, int ages, int width,
+               const float *table, int samples, float *signals);
+void pack_inputs(int count, const int32_t *places, int size, const float *signals, int lag_count,
+                 const int32_t *offsets, int inputs, const float *projection, float quantum, int16_t *packed);
+
+/* corrections.c */
+void move_contours(int count, double *chances, int knot_count, const double *knots, const double *depths);

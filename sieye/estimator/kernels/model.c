@@ -194,10 +194,13 @@ static void add_correction(const Model *model, int count, const int32_t *slots, 
     if (stride == 1)
         for (int time = 0; time < WINDOW; time++) volts[time] += coarse[time];
     else
-        for (int time = 0; time < WINDOW; time++) {
-            const float *near = coarse + model->knots[time], *weights = model->knot_weights + 4 * time;
-            volts[time] +=
-                (near[0] * weights[0] + near[1] * weights[1]) + (near[2] * weights[2] + near[3] * weights[3]);
+        for (int time = 0; time < PADDED_WINDOW; time += LANES) {
+            const float *weights = model->knot_weights + time / PADDING * model->knots_a_block * PADDING;
+            const float *near = coarse + model->first_knots[time / PADDING];
+            Vector sum = AT(volts + time);
+            for (int knot = 0; knot < model->knots_a_block; knot++)
+                sum += near[knot] * AT(weights + knot * PADDING + time % PADDING);
+            AT(volts + time) = sum;
         }
 }
 

@@ -70,12 +70,12 @@ void depth_ranges(const Sample *sample, const double *chances, int place_count, 
     for (int column = 0; column < place_count; column++) {
         const uint16_t *depths = sample->depths + (long)places[column] * sample->capacity;
         const double *own = chances + places[column] * DEPTHS;
-        double variance = 0, upper = -INFINITY, lower = -INFINITY;
+        double variance = 0, deviation = 0, upper = -INFINITY, lower = -INFINITY;
         memset(squares, 0, sizeof squares);
         for (int row = 0; row < sample->count; row++)
             squares[depths[row]] += sample->weights[row] * sample->weights[row];
         for (int depth = 0; depth < DEPTHS; depth++) {
-            double deviation = sqrt(variance += squares[depth]);
+            if (squares[depth] > 0) deviation = sqrt(variance += squares[depth]);
             most[depth] = upper = MAX(upper, own[depth] + deviation);
             least[depth] = lower = MAX(lower, own[depth] - deviation);
         }
@@ -85,33 +85,32 @@ void depth_ranges(const Sample *sample, const double *chances, int place_count, 
     }
 }
 
-enum { SKIPPED = 32 };
+/* Few patterns are in error, so most are passed over in blocks. */
+enum { BLOCK = 32 };
 
-/* The first pattern from `row` on that is in error, or the count. Few are, so most are passed in blocks. */
-INLINE int next_error(const Sample *sample, int place, int depth, int row) {
-    const uint16_t *depths = sample->depths + (long)place * sample->capacity;
-    for (; row < sample->count; row++) {
-        while (row % SKIPPED == 0 && row + SKIPPED < sample->count) {
-            uint16_t least = UINT16_MAX;
-            for (int at = 0; at < SKIPPED; at++) least = MIN(least, depths[row + at]);
-            if (least <= depth) break;
-            row += SKIPPED;
-        }
-        if (depths[row] <= depth) break;
-    }
-    return row;
+INLINE int has_error(const uint16_t *depths, int count, int depth) {
+    uint16_t least = UINT16_MAX;
+    if (count < BLOCK) return 1;
+    for (int at = 0; at < BLOCK; at++) least = MIN(least, depths[at]);
+    return least <= depth;
 }
 
 /* For each point, the weight of the patterns that are in error there, and the sum of their squares. */
 void weigh_errors(const Sample *sample, int count, const int32_t *places, const int32_t *depths, double *sums,
                   double *squares) {
     for (int point = 0; point < count; point++) {
-        double sum = 0, square = 0;
-        for (int row = 0; (row = next_error(sample, places[point], depths[point], row)) < sample->count; row++) {
-            sum += sample->weights[row];
-            square += sample->weights[row] * sample->weights[row];
+        const uint16_t *own = sample->depths + (long)places[point] * sample->capacity;
+        double sum[BLOCK] = {0}, square[BLOCK] = {0};
+        for (int first = 0; first < sample->count; first += BLOCK) {
+            int end = MIN(BLOCK, sample->count - first);
+            if (!has_error(own + first, end, depths[point])) continue;
+            for (int part = 0; part < end; part++) {
+                double weight = sample->weights[first + part] * (own[first + part] <= depths[point]);
+                sum[part] += weight, square[part] += weight * weight;
+            }
         }
-        sums[point] = sum, squares[point] = square;
+        sums[point] = squares[point] = 0;
+        for (int part = 0; part < BLOCK; part++) sums[point] += sum[part], squares[point] += square[part];
     }
 }
 
@@ -120,10 +119,13 @@ void pick_errors(const Sample *sample, int count, const int32_t *places, const i
                  const double *reached, int32_t *rows) {
     for (int point = 0; point < count; point++) {
         double sum = 0;
+        const uint16_t *own = sample->depths + (long)places[point] * sample->capacity;
         rows[point] = 0;
-        for (int row = 0; (row = next_error(sample, places[point], depths[point], row)) < sample->count; row++) {
-            rows[point] = row;
-            if ((sum += sample->weights[row]) >= reached[point]) break;
+        for (int first = 0; first < sample->count && sum <= reached[point]; first += BLOCK) {
+            int end = MIN(first + BLOCK, sample->count);
+            if (!has_error(own + first, end - first, depths[point])) continue;
+            for (int row = first; row < end && sum <= reached[point]; row++)
+                if (own[row] <= depths[point]) rows[point] = row, sum += sample->weights[row];
         }
     }
 }

@@ -129,10 +129,13 @@ class Lags:
     def lead(self) -> float:
         return _INPUT_RAMP / 2 - float(self.samples.min()) / SAMPLES_PER_UI
 
+    def offsets(self, width: int) -> Integers:
+        """From a sample's place among flat signals, of which it has `width`."""
+        return self.signals - width * self.samples
+
     def read(self, signals: Floats, samples: Integers) -> Floats:
         """One row for each of `samples`, from `signals[sample, signal]`."""
-        width = signals.shape[1]
-        places = width * samples[:, None] + (self.signals - width * self.samples)
+        places = signals.shape[1] * samples[:, None] + self.offsets(signals.shape[1])
         return np.asarray(np.take(signals.reshape(-1), places, mode="clip"))
 
 

@@ -7,10 +7,11 @@ import numpy as np
 from sieye.arrays import Integers
 from sieye.estimator.kernels.binding import BATCH
 from sieye.estimator.model.features import choose_lags, choose_projection
-from sieye.estimator.model.link_model import Correction, interpolation
-from sieye.estimator.model.network import Network, packed, train
+from sieye.estimator.model.link_model import Correction, interpolation_matrix
+from sieye.estimator.model.network import Network, train
 from sieye.estimator.model.records import Record, run_length, simulate
 from sieye.estimator.model.table import TICKS
+from sieye.estimator.threads import in_parallel
 from sieye.simulation.jitter import EdgeJitter
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.survey import Survey
@@ -157,11 +158,14 @@ class Trainer:
         targets = (
             np.concatenate([record.residual[samples] for record, samples, _ in parts]) / correction.scale
         )
-        inputs, start = np.empty((len(targets), correction.projection.shape[1]), np.int16), 0
-        for record, samples, _ in parts:
-            inputs[start : (start := start + len(samples))] = packed(
-                correction.inputs(record.signals, samples)
-            )
+        inputs = np.empty((len(targets), correction.projection.shape[1]), np.int16)
+        rows = np.split(inputs, np.cumsum([len(samples) for _, samples, _ in parts])[:-1])
+        tasks = [
+            (record.signals, samples, own) for (record, samples, _), own in zip(parts, rows, strict=True)
+        ]
+        in_parallel(
+            self._simulator.work, lambda task: correction.pack_inputs(*task), tasks[::2] + tasks[1::2]
+        )
         chances, advance = np.concatenate([chances for *_, chances in parts]), self._simulator.work.advance
         network = train(
             correction.network, inputs, targets, chances, steps=steps, rate=rate, on_progress=advance
@@ -182,8 +186,6 @@ def _stride(correction: Correction, record: Record, tolerance: float) -> int:
         of_tolerance * tolerance, of_miss * float(np.std((exact - record.residual[samples]) / weights))
     )
     for stride in (4, 2):
-        knots, shares = interpolation(stride)
-        between = np.vecdot(exact[:, stride * (knots[:, None] + np.arange(4))], shares)
-        if np.std((between - exact) / weights) <= allowed:
+        if np.std((exact[:, ::stride] @ interpolation_matrix(stride) - exact) / weights) <= allowed:
             return stride
     return 1

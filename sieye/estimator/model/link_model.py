@@ -8,9 +8,9 @@ from functools import cache, cached_property
 import numpy as np
 
 from sieye.arrays import Floats, Integers
-from sieye.estimator.kernels.binding import Struct, call, padded_copy
+from sieye.estimator.kernels.binding import PADDING, Struct, call, padded_copy
 from sieye.estimator.model.features import AGGRESSOR_REACH, Lags, probe_responses, seen_age
-from sieye.estimator.model.network import Network
+from sieye.estimator.model.network import QUANTUM, Network
 from sieye.estimator.model.slots import Slots
 from sieye.estimator.model.table import TICKS, Ages, layer_table, linear_table
 from sieye.simulation.survey import Survey
@@ -43,11 +43,19 @@ class Correction:
         weights[:, -1] *= self.scale
         return weights
 
-    def inputs(self, signals: Floats, samples: Integers) -> Floats:
-        return np.asarray(self.lags.read(signals, samples) @ self.projection[:-1] + self.projection[-1])
-
     def at(self, signals: Floats, samples: Integers) -> Floats:
-        return self.scale * self.network.predict(self.inputs(signals, samples))
+        inputs = self.lags.read(signals, samples) @ self.projection[:-1] + self.projection[-1]
+        return self.scale * self.network.predict(inputs)
+
+    def pack_inputs(self, signals: Floats, samples: Integers, packed: Integers) -> None:
+        """Fill a row for each of `samples`, in the form that training takes."""
+        offsets = self.lags.offsets(signals.shape[1])
+        read = len(samples), signals.shape[1] * samples, signals.size, signals, len(offsets), offsets
+        call("pack_inputs", *read, packed.shape[1], self._padded_projection, QUANTUM, packed)
+
+    @cached_property
+    def _padded_projection(self) -> Floats:
+        return padded_copy(self.projection)
 
 
 class LinkModel:
@@ -115,7 +123,9 @@ class LinkModel:
 def _correction_fields(survey: Survey, correction: Correction, ages: Ages) -> dict[str, object]:
     weights, network = correction.first_layer, correction.network
     table, second = layer_table(survey, correction.lags, weights[:-1], ages), padded_copy(network.second)
-    knots, knot_weights = interpolation(correction.stride)
+    matrix, count = padded_copy(interpolation_matrix(correction.stride)), PADDING // correction.stride + 3
+    blocks = np.hsplit(matrix, matrix.shape[1] // PADDING)
+    firsts = [min(block.any(axis=1).argmax(), len(TIMES[:: correction.stride]) - count) for block in blocks]
     return {
         "width": weights.shape[1],
         "units": second.shape[1],
@@ -125,17 +135,20 @@ def _correction_fields(survey: Survey, correction: Correction, ages: Ages) -> di
         "rest": padded_copy(weights[-1]),
         "second": second,
         "last": padded_copy(correction.scale * network.last[:, 0]),
-        "knots": knots,
-        "knot_weights": knot_weights,
+        "knots_a_block": count,
+        "first_knots": firsts,
+        "knot_weights": [block[first : first + count] for block, first in zip(blocks, firsts, strict=True)],
     }
 
 
 @cache
-def interpolation(stride: int) -> tuple[Integers, Floats]:
-    """From every `stride`-th time of the BER map to each: the first of four knots, and their cubic weights."""
+def interpolation_matrix(stride: int) -> Floats:
+    """Cubic interpolation from every `stride`-th time of the BER map to all of them."""
+    knots = len(TIMES[::stride])
     place = np.arange(len(TIMES)) / stride
-    start = np.clip(np.floor(place).astype(int) - 1, 0, len(TIMES[::stride]) - 4)
-    factors = [
-        [(place - start - other) / (knot - other) for other in range(4) if other != knot] for knot in range(4)
-    ]
-    return start, np.prod(factors, axis=1).T
+    start = np.clip(np.floor(place).astype(int) - 1, 0, knots - 4)
+    matrix = np.zeros((knots, len(TIMES)), np.float32)
+    for knot in range(4):
+        factors = [(place - start - other) / (knot - other) for other in range(4) if other != knot]
+        matrix[start + knot, np.arange(len(TIMES))] = np.prod(factors, axis=0)
+    return matrix

@@ -9,8 +9,8 @@ import numpy as np
 from sieye.arrays import Floats, Integers
 from sieye.estimator.kernels.binding import BATCH, Struct, aligned_zeros, call, padded_copy
 
-_QUANTUM = np.float32(2**-11)
-"""Of a packed input, whose range of ±16 is many times its spread."""
+QUANTUM = np.float32(2**-11)
+"""Of an input that is packed into 16 bits, which halves what is most of the memory. Its range is ±16."""
 _WARM_UP_STEPS = 30
 _STEPS_A_BASIS, _EARLY_BASES = 150, (1, 8, 50)
 """Updating the optimiser's bases more often costs more than it gains, but for the first steps."""
@@ -50,11 +50,6 @@ def _saturate(sums: Floats) -> Floats:
     return np.asarray(sums / np.sqrt(1 + sums * sums))
 
 
-def packed(features: Floats) -> Integers:
-    """In the form that `train` takes, which halves what is most of the memory."""
-    return np.asarray(np.rint(features / _QUANTUM).clip(-(2**15), 2**15 - 1).astype(np.int16))
-
-
 def train(
     network: Network,
     features: Integers,
@@ -76,7 +71,7 @@ def train(
     side = max(first.weights.shape)
     scratch, data = (
         aligned_zeros(5, max(BATCH, side), side),
-        (features.shape[1], features, _QUANTUM, targets, drawn),
+        (features.shape[1], features, QUANTUM, targets, drawn),
     )
     for start, end in pairwise([0, *_EARLY_BASES, *range(_STEPS_A_BASIS, steps, _STEPS_A_BASIS), steps]):
         on_progress(start / steps)

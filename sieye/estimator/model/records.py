@@ -3,13 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from sieye.arrays import Floats, Integers
+from sieye.estimator.kernels.binding import call
 from sieye.estimator.model.features import edge_signals, probe_responses
 from sieye.estimator.model.slots import amplitudes_of
-from sieye.estimator.model.table import SAMPLE_TICKS, TICKS
+from sieye.estimator.model.table import TICKS
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.stimulus import Stream
 from sieye.simulation.survey import Survey
@@ -22,6 +24,7 @@ _RUN_BITS, _LEAST_RUN_BITS = 140, 12
 """A run is long enough to be worth a process, and short enough that its PWL source stays quick."""
 _LEAST_GAP = 2
 """In ticks, between two edges of a lane."""
+_TABLES = WeakKeyDictionary[Survey, list[tuple[int, Floats]]]()
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,29 +77,32 @@ def simulate(
         for symbols, shifts in padded
     ]
     responses = simulator.respond(streams, survey.steps_per_bit, _RUN_SAMPLES)
-    ranges = [(-min(math.ceil(max(survey.delay - survey.latency, 0)) + 1, 14), survey.memory + 1)]
-    ranges += [(coupling.ages[0], coupling.ages[1] + 1) for coupling in survey.couplings]
-    tables = [
-        (first, _table(survey, lane, np.arange(first * TICKS, last * TICKS) / TICKS))
-        for lane, (first, last) in enumerate(ranges)
-    ]
+    tables = _TABLES.get(survey) or _TABLES.setdefault(survey, _tabulate(survey))
     records = []
     for (symbols, shifts), stream, volts in zip(padded, streams, responses, strict=True):
         times = np.arange(Record.sample(len(stream) - survey.delay)) / SAMPLES_PER_UI - _LEAD_IN
         probe = np.interp((times + survey.delay) * _RUN_SAMPLES, np.arange(len(volts)), volts)
         in_swings = ((probe - survey.low) / survey.swing).astype(np.float32)
-        signals = sum(
-            _add_edges(amplitudes_of(survey, lane, symbols[lane]), shifts[lane], table, first)
-            for lane, (first, table) in enumerate(tables)
-        )
-        linear, seen = np.hsplit(np.asarray(signals), [1])
+        signals = np.zeros((Record.sample(len(stream) + 2), tables[0][1].shape[2]), np.float32)
+        for lane, (first_age, table) in enumerate(tables):
+            first_ticks = (np.arange(len(stream)) + _LEAD_IN + first_age) * TICKS + shifts[lane]
+            edges = len(stream), amplitudes_of(survey, lane, symbols[lane]), first_ticks
+            call("add_edges", *edges, *table.shape[1:], table, len(signals), signals)
+        linear, seen = np.hsplit(signals, [1])
         records.append(Record(symbols, shifts, stream, in_swings, linear[:, 0].copy(), seen.copy()))
     return records
 
 
-def _table(survey: Survey, lane: int, ages: Floats) -> Floats:
-    parts = probe_responses(survey, lane, ages)[..., None], edge_signals(survey, lane, ages)
-    return np.concatenate(parts, axis=2, dtype=np.float32)
+def _tabulate(survey: Survey) -> list[tuple[int, Floats]]:
+    """For each lane: its first age in UI, and from there on what an edge adds to the probe and the signals."""
+    ranges = [(-min(math.ceil(max(survey.delay - survey.latency, 0)) + 1, 14), survey.memory + 1)]
+    ranges += [(coupling.ages[0], coupling.ages[1] + 1) for coupling in survey.couplings]
+    tables = []
+    for lane, (first, last) in enumerate(ranges):
+        ages = np.arange(first * TICKS, last * TICKS) / TICKS
+        parts = probe_responses(survey, lane, ages)[..., None], edge_signals(survey, lane, ages)
+        tables.append((first, np.concatenate(parts, axis=2, dtype=np.float32)))
+    return tables
 
 
 def _in_order(shifts: Integers) -> Integers:
@@ -105,17 +111,3 @@ def _in_order(shifts: Integers) -> Integers:
     times = shifts[1:] + gaps
     times[:, 0] = TICKS // 2 - _LEAST_GAP
     return np.vstack([shifts[0], np.maximum.accumulate(times, axis=1) - gaps])
-
-
-def _add_edges(amplitudes: Floats, shifts: Integers, table: Floats, first_age: int) -> Floats:
-    signals = np.zeros((Record.sample(len(amplitudes) + 2), table.shape[2]), np.float32)
-    settled, steps = np.zeros(len(signals) + 1), np.diff(amplitudes, prepend=amplitudes[0])
-    settled[0] = amplitudes[0]
-    for bit in np.flatnonzero(steps).tolist():
-        first_tick = (bit + _LEAD_IN + first_age) * TICKS + int(shifts[bit])
-        start = max(-(-first_tick // SAMPLE_TICKS), 0)
-        added = table[int(steps[bit] > 0), start * SAMPLE_TICKS - first_tick :: SAMPLE_TICKS]
-        added = added[: len(signals) - start]
-        signals[start : start + len(added)] += np.float32(abs(steps[bit])) * added
-        settled[start + len(added)] += steps[bit]
-    return np.asarray(signals + np.cumsum(settled[:-1]).astype(np.float32)[:, None] * table[1, -1])

@@ -18,9 +18,11 @@ from sieye.estimator.statistics.patterns import Patterns, PatternSpace
 from sieye.estimator.statistics.proposals import Tilts
 from sieye.estimator.statistics.weighted_sample import WeightedSample, pick, systematic_resample
 from sieye.estimator.statistics.worst_case import WorstCase
+from sieye.estimator.threads import in_parallel
 from sieye.eye.ber_map import VOLTAGE_LEVELS
 from sieye.eye.rates import LEAST_BER
 from sieye.simulation.window import SAMPLES_PER_UI, TIMES
+from sieye.simulation.work import Work
 
 BER_DECADES = 10.0 ** -np.arange(1, 1 - round(np.log10(LEAST_BER)))
 """The BERs at which the estimate is steered and checked."""
@@ -54,26 +56,29 @@ _RADII = (0.75, 0.95)
 _TYPICAL_GAIN = (0.3, 1.3)
 """The typical pattern of a tail is likelier than the tail, by about this many logarithms of its depth."""
 
-InParallel = Callable[[Callable[[WeightedSample], None], list[WeightedSample]], None]
-
 
 class ImportanceSampler:
     """A weighted sample for each level, and its contours at each decade. Voltages are in swings."""
 
-    def __init__(self, space: PatternSpace, worst: WorstCase, plain: int, in_parallel: InParallel) -> None:
-        self._space, self._worst, self._tilts, self._in_parallel = space, worst, Tilts(space), in_parallel
+    def __init__(self, space: PatternSpace, worst: WorstCase, plain: int, work: Work) -> None:
+        self._space, self._worst, self.tilts, self._work = space, worst, Tilts(space), work
         low, high = worst.envelopes.min(), worst.envelopes.max()
         room = _HEADROOM * (high - low)
         self.axis = np.linspace(low - room, high + room, VOLTAGE_LEVELS)
-        self.samples = [WeightedSample(space, self._tilts, level, self.axis) for level in (0, 1)]
+        self.samples = [WeightedSample(space, self.tilts, level, self.axis) for level in (0, 1)]
         self._run(lambda sample: self._begin(sample, plain))
 
     def _run(self, stage: Callable[[WeightedSample], None]) -> None:
-        self._in_parallel(stage, self.samples)
-        self._contours = [sample.contours(BER_DECADES) for sample in self.samples]
-        self.boundaries = np.array(
-            [each.boundary(self._contours[each.level], BER_DECADES) for each in self.samples]
-        )
+
+        def run(sample: WeightedSample) -> tuple[Integers, Floats, Patterns]:
+            first = len(sample.patterns)
+            stage(sample)
+            contours, envelopes = sample.contours(BER_DECADES), self._worst.envelopes[sample.level :: 2]
+            return contours, sample.boundary(contours, BER_DECADES), sample.extremes(first, envelopes)
+
+        self._contours, boundaries, extremes = zip(*in_parallel(self._work, run, self.samples), strict=True)
+        self._worst.consider(Patterns.join(extremes))
+        self.boundaries = np.array(boundaries)
         """By level, decade and time."""
         self.gaps: Floats = self.boundaries[1] - self.boundaries[0]
         self.ends, self.centred_ends = (
@@ -92,17 +97,17 @@ class ImportanceSampler:
         seeds = self._worst.patterns(np.full(count, level), places)
         size = np.minimum(np.sqrt(2 * divergences) / (np.linalg.norm(seeds.z, axis=1) + 1e-9), 1)
         seeds = Patterns(seeds.symbols, seeds.z * size[:, None], seeds.phase)
-        edges = self._tilts.of_moved_edges(level)
-        inward = self._tilts.along_gradient(seeds, WINDOW_TICKS[places], level, divergences)
+        edges = self.tilts.of_moved_edges(level)
+        inward = self.tilts.along_gradient(seeds, WINDOW_TICKS[places], level, divergences)
         counts = np.repeat([plain, plain // _PLAIN_FOR_AN_EDGE, _DRAWS], [1, len(edges), count])
-        sample.add(np.concatenate([np.zeros((1, self._tilts.size)), edges, inward]), counts)
+        sample.add(np.concatenate([np.zeros((1, self.tilts.size)), edges, inward]), counts)
 
     def inherit(self, earlier: "ImportanceSampler") -> None:
         """Draw from the tilts that a like model, with patterns of the same length, has found."""
 
         def stage(sample: WeightedSample) -> None:
             tilts = earlier.samples[sample.level].tilts[len(sample.tilts) :][-_MOST_INHERITED:]
-            sample.add(self._tilts.capped(tilts), np.full(len(tilts), _DRAWS))
+            sample.add(self.tilts.capped(tilts), np.full(len(tilts), _DRAWS))
 
         self._run(stage)
 
@@ -187,7 +192,7 @@ class ImportanceSampler:
         means, last = chain_means(self._space, starts, times, self._limits(sample, decades, places), random)
         typical = divergences - np.log1p(divergences) * random.uniform(*_TYPICAL_GAIN, len(decades))
         return np.concatenate(
-            [self._tilts.matching(means), self._tilts.along_gradient(last, times, sample.level, typical)]
+            [self.tilts.matching(means), self.tilts.along_gradient(last, times, sample.level, typical)]
         )
 
     def weigh_errors(self, side: str, ends: Ends, decades: Integers, places: Integers) -> Floats:
@@ -219,8 +224,3 @@ class ImportanceSampler:
         if side in ("left", "right"):
             return sample.depth_of(ends.threshold[decades])
         return np.asarray(self._contours[sample.level][decades, places])
-
-    def extremes(self) -> Patterns:
-        """The patterns that are the lowest or the highest of their level at some time."""
-        rows = (np.unique([each.depths.argmin(axis=1), each.depths.argmax(axis=1)]) for each in self.samples)
-        return Patterns.join([each.patterns[chosen] for each, chosen in zip(self.samples, rows, strict=True)])

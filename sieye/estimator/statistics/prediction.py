@@ -1,20 +1,17 @@
 """All that one model says of a study's eye, before ngspice has checked it."""
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from sieye.arrays import Floats
+from sieye.estimator.kernels.binding import call
 from sieye.estimator.model.link_model import Correction, LinkModel
 from sieye.estimator.statistics.closeup import Peak, is_sharp, places_around, time_of
 from sieye.estimator.statistics.importance_sampling import BER_DECADES, ImportanceSampler
 from sieye.estimator.statistics.patterns import Patterns, PatternSpace
 from sieye.estimator.statistics.tails import level_standard_errors, timing_standard_errors
-from sieye.estimator.statistics.weighted_sample import WeightedSample
 from sieye.estimator.statistics.worst_case import WorstCase
 from sieye.eye.ber_map import BerMap
 from sieye.eye.evidence import LOW_EYE, ideal_height
@@ -22,8 +19,6 @@ from sieye.simulation.jitter import EdgeJitter
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.survey import Survey
 from sieye.simulation.window import SAMPLES_PER_UI, TIMES
-from sieye.simulation.work import Work
-from sieye.simulation.workers import local_workers
 
 _SAMPLING_SHARE = 0.2
 """The standard error of sampling to aim for at each end, as a share of the tolerance."""
@@ -91,7 +86,7 @@ class Prediction:
         self._tolerance = simulator.study.estimate.tolerance
         self._low_eye = LOW_EYE * ideal_height(simulator.study)
         plain = _ROUGH_PLAIN_DRAWS if rough else _PLAIN_DRAWS
-        self.sampler = ImportanceSampler(space, worst, plain, partial(_in_parallel, self._work))
+        self.sampler = ImportanceSampler(space, worst, plain, self._work)
         self.drift = np.zeros(len(BER_DECADES))
         """By decade: how far the latest stages lowered the height, in swings."""
         self.is_sharp = False
@@ -106,7 +101,6 @@ class Prediction:
     def _extend(self, needs: Floats, around: int, at_ends: int, searches: int, draws: int) -> None:
         before = self.sampler.ends.gap
         self.sampler.extend(needs, around=around, at_ends=at_ends, searches=searches, draws=draws)
-        self.worst.consider(self.sampler.extremes())
         # A way into the eye that was missed at one decade is likely to matter at the next.
         fall = np.pad(np.maximum(before - self.sampler.ends.gap, 0), 1)
         self.drift = np.maximum(
@@ -179,13 +173,12 @@ class Prediction:
     def mean_levels(self) -> Floats:
         """`[level, time]`, in V. All levels are read among the same neighbours, whose chance so cancels."""
         space, random, survey = self.space, np.random.default_rng(6), self.space.model.survey
-        symbols = random.integers(0, space.levels, (_MEAN_DRAWS, space.length), np.int8)
-        z = space.jitter.truncate(random.standard_normal(symbols.shape))
-        phases = random.uniform(0, 2 * np.pi, (_MEAN_DRAWS, space.phases))
-        # With its mirror image beside each pattern, all that is linear cancels as well.
-        patterns = Patterns.join(
-            [Patterns(symbols, z, phases), Patterns(space.levels - 1 - symbols, -z, phases + np.pi)]
+        plain = self.sampler.tilts.draw(
+            np.zeros((1, self.sampler.tilts.size)), np.array([_MEAN_DRAWS]), 0, random
         )
+        # With its mirror image beside each pattern, all that is linear cancels as well.
+        mirrored = Patterns(space.levels - 1 - plain.symbols, -plain.z, plain.phase + np.pi)
+        patterns = Patterns.join([plain, mirrored])
         means = []
         for level in range(space.levels):
             patterns.symbols[:, space.bit] = level
@@ -227,22 +220,8 @@ class Prediction:
         )
 
 
-def _in_parallel(work: Work, stage: Callable[[WeightedSample], None], samples: list[WeightedSample]) -> None:
-    """The two levels share nothing, so the figures are the same on one core as on two."""
-    if min(work.jobs or 2, local_workers()) == 1 or work.background:
-        for sample in samples:
-            work.raise_if_stopped()
-            stage(sample)
-    else:
-        with ThreadPoolExecutor(2) as pool:
-            list(pool.map(stage, samples))
-
-
 def _moved(chances: Floats, depths: Floats, share: float) -> Floats:
     """Cumulative `chances` after each contour has lost `depths[decade, time]`. The median stays."""
-    logs, cells = np.log(chances + 1e-300), np.arange(chances.shape[1])
-    knots, moved = np.log([*BER_DECADES[::-1] / share, 0.5]), np.empty_like(chances)
-    for time, row in enumerate(logs):
-        places = np.maximum.accumulate(cells - np.interp(row, knots, [*depths[::-1, time], 0]))
-        moved[time] = np.interp(cells, places + 1e-12 * cells, row)
-    return np.exp(moved)
+    knots, moved = np.log([*BER_DECADES[::-1] / share, 0.5]), chances.copy()
+    call("move_contours", len(moved), moved, len(knots), knots, np.pad(depths[::-1].T, ((0, 0), (0, 1))))
+    return moved

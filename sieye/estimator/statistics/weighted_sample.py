@@ -74,6 +74,14 @@ class WeightedSample:
         count, capacity = len(self.patterns), self._depths.shape[1]
         return Struct("Sample", count=count, capacity=capacity, depths=self._depths, weights=self.weights)
 
+    def extremes(self, first: int, envelopes: Floats) -> Patterns:
+        """Of those from `first` on, the furthest at each time at which one reaches the inner or outer envelope."""
+        depths, (inner, outer) = self.depths[:, first:], self.depth_of(envelopes)
+        if not depths.size:
+            return self.patterns[:0]
+        least, most = depths[depths.min(axis=1) <= inner], depths[depths.max(axis=1) >= outer]
+        return self.patterns[first + np.union1d(least.argmin(axis=1), most.argmax(axis=1))]
+
     def chances_at(self, places: Floats) -> Floats:
         """The same as `chances`, between the map's times."""
         rows = (

@@ -3,7 +3,7 @@
 It is an iterated local search: coordinate descent from random patterns, and then from mutations of the best.
 """
 
-from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from sieye.estimator.model.link_model import WINDOW_TICKS
 from sieye.estimator.statistics.descent import descend
 from sieye.estimator.statistics.ends import Ends, find_ends
 from sieye.estimator.statistics.patterns import Patterns, PatternSpace
+from sieye.estimator.threads import in_parallel
 from sieye.simulation.window import TIMES
+from sieye.simulation.work import Work
 
 HIGHEST_ZERO, LOWEST_ONE, LOWEST_ZERO, HIGHEST_ONE = range(4)
 """The four envelopes. A level's inner one has the level as its number."""
@@ -43,13 +45,15 @@ _RECENCY = 1.5
 """The power that draws mutations toward the bit that is read, where a change matters."""
 _EDGE_DENSITIES = (0.4, 1.1)
 """Of random patterns. Worst cases are busy, so some patterns alternate throughout."""
+_PARTS = 4
+"""Of a descent, between which a cancel is noticed."""
 
 
 class WorstCase:
     """The worst pattern found so far for each envelope and each time."""
 
-    def __init__(self, space: PatternSpace, checkpoint: Callable[[], None], starts: int = 2) -> None:
-        self._space, self._checkpoint = space, checkpoint
+    def __init__(self, space: PatternSpace, work: Work, starts: int = 2) -> None:
+        self._space, self._work = space, work
         self._random = np.random.default_rng(2)
         self._least = np.full((4, len(TIMES)), np.inf)
         self._owners = np.zeros((4, len(TIMES)), np.intp)
@@ -165,6 +169,9 @@ class WorstCase:
     def _descend(
         self, patterns: Patterns, envelopes: Integers, places: Integers, steps: tuple[float, ...]
     ) -> None:
-        self._checkpoint()
-        descend(self._space, patterns, WINDOW_TICKS[places], SIGNS[envelopes], steps)
+        times, signs = WINDOW_TICKS[places], SIGNS[envelopes]
+        parts = [slice(*ends) for ends in pairwise(np.linspace(0, len(places), _PARTS + 1, dtype=int))]
+        in_parallel(
+            self._work, lambda own: descend(self._space, patterns[own], times[own], signs[own], steps), parts
+        )
         self.consider(patterns)

@@ -1,0 +1,28 @@
+"""Sharing the model's arithmetic between two cores."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from sieye.simulation.work import Work
+from sieye.simulation.workers import local_workers
+
+Part = TypeVar("Part")
+Result = TypeVar("Result")
+
+
+def in_parallel(work: Work, function: Callable[[Part], Result], parts: Sequence[Part]) -> list[Result]:
+    """The parts must share nothing that they change, so that the figures are the same on one core as on two."""
+
+    def run(own: Sequence[Part]) -> list[Result]:
+        results = []
+        for part in own:
+            work.raise_if_stopped()
+            results.append(function(part))
+        return results
+
+    if min(work.jobs or 2, local_workers()) == 1 or work.background:
+        return run(parts)
+    with ThreadPoolExecutor(1) as pool:
+        later = pool.submit(run, parts[len(parts) // 2 :])
+        return run(parts[: len(parts) // 2]) + later.result()
