@@ -86,7 +86,7 @@ def fit_section(study: Study, section: LineChannel | TouchstoneChannel) -> "Fitt
     """A section's data and their model."""
     if isinstance(section, LineChannel):
         return fit_lines([section], launch_of(study))[0]
-    from sieye.circuit.touchstone.channel import fit_channel, for_each_leg  # as scikit-rf loads slowly
+    from sieye.circuit.touchstone.channel import fit_channel, for_each_leg  # loaded only for a file
 
     paths = section_ports(study, section)
     is_found = section.ports is None and (section.ports_n is None or not study.signal.differential)

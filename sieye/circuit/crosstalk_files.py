@@ -24,7 +24,7 @@ def crosstalk_fits(study: Study) -> dict[int, "FittedPath"]:
     """By lane, for each aggressor that has a file."""
     if not any(each.file for each in study.aggressor):
         return {}
-    from sieye.circuit.touchstone.crosstalk import crosstalk_ports, fit_crosstalk  # as scikit-rf loads slowly
+    from sieye.circuit.touchstone.crosstalk import crosstalk_ports, fit_crosstalk  # loaded only for a file
 
     files = [section for section in study.channel if isinstance(section, TouchstoneChannel)]
     usual = section_ports(study, files[0])[0] if files else (1, 2)

@@ -45,7 +45,7 @@ def as_fitted(lines: Sequence[LineChannel], launch: Launch) -> list[LineChannel]
 
 
 def fit_lines(lines: Sequence[LineChannel], launch: Launch) -> list["FittedPath"]:
-    from sieye.circuit.lossy_line import fit_line  # scipy's solvers load only when they are needed
+    from sieye.circuit.lossy_line import fit_line  # a link without a fit need not load it
 
     paths = []
     for line, shorter in zip(lines, as_fitted(lines, launch), strict=True):

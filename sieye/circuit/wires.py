@@ -119,7 +119,7 @@ def _home(study: Study) -> Numbered:
 
 def _paths(study: Study, section: Numbered) -> Paths:
     if isinstance(section, TouchstoneChannel):
-        from sieye.circuit.touchstone.ports import file_paths  # scikit-rf loads only when needed
+        from sieye.circuit.touchstone.ports import file_paths  # loaded only for a file
 
         return file_paths(file_named(study, section.file))
     legs = legs_of(study)

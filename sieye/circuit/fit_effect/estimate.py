@@ -23,6 +23,7 @@ from sieye.circuit.fit_effect.sections import Section
 from sieye.circuit.fit_effect.transfer import transfers
 from sieye.circuit.launch import launch_of
 from sieye.circuit.multiport.model import Complexes
+from sieye.circuit.running import running_mean
 from sieye.circuit.wires import carried_wires
 from sieye.gaussian import ndtri
 from sieye.study.equaliser import Equaliser
@@ -126,7 +127,7 @@ class _Comparison:
         is_boosted = equaliser.ctle_zero is not None and abs(level) > _LEAST_LEVEL * abs(peak)
         self._swing = (level if abs(level) > abs(peak) / 4 or is_boosted else peak) or 1.0
         self._pulses = with_taps(equaliser, pulses) / self._swing
-        self._centre = int(np.argmax(_moving_mean(self._pulses[0], SAMPLES)))
+        self._centre = int(np.argmax(np.roll(running_mean(self._pulses[0], SAMPLES), -1)))
         self._feedback = np.eye(len(pulses), 1) * feedback(equaliser, self._pulses[0], self._centre)
         self._openings = self._openings_of(self._pulses)
         self.heights: Floats = self._openings.max(axis=1)
@@ -172,9 +173,3 @@ class _Comparison:
         return openings(
             pulses - self._feedback, self._centre, _SIGMAS, self._study.jitter, self._study.signal
         )
-
-
-def _moving_mean(values: Floats, count: int) -> Floats:
-    """Of values that repeat."""
-    sums = np.cumsum(np.pad(values, count // 2, mode="wrap"))
-    return np.asarray((sums[count:] - sums[:-count]) / count)

@@ -110,7 +110,7 @@ def fitted_section(line: LineChannel | None, path: "FittedPath", period: float, 
 
 
 def _fitted_section(line: LineChannel | None, path: "FittedPath", period: float, cut: float) -> Section:
-    from sieye.circuit.multiport.misses import misses_of  # scipy loads only when it is needed
+    from sieye.circuit.multiport.misses import misses_of  # a link without a fit need not load it
 
     frequencies, path = pulse_frequencies(period), path.by_lane()
     model = path.model.response(frequencies)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import brentq
 
 from sieye.circuit.ibis.curves import Curve, resistor, resting_voltage, total
 from sieye.circuit.ibis.device import Device, read_device
@@ -95,8 +94,10 @@ def common_mode(study: Study, device: Device) -> float:
     low, high = (resting_voltage(leg, device.middle) for leg in legs)
     if low is None or high is None:
         return device.middle
-    if np.sign(unbalanced(low)) * np.sign(unbalanced(high)) < 0:
-        high = brentq(unbalanced, low, high)
+    if (sign := np.sign(unbalanced(low))) * np.sign(unbalanced(high)) < 0:
+        while abs(high - low) > 1e-12 * (1 + abs(high)):
+            middle = (low + high) / 2
+            low, high = (middle, high) if np.sign(unbalanced(middle)) == sign else (low, middle)
     return (high + other_leg(high)) / 2
 
 

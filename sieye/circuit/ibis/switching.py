@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from sieye.arrays import Floats
+from sieye.circuit.cubics import shape_preserving
 from sieye.circuit.ibis.buffer import Buffer
 from sieye.circuit.ibis.waveforms import Fixture, Waveform
 
@@ -93,7 +93,7 @@ def _aligned(waveform: Waveform, buffer: Buffer, times: Floats) -> Floats:
     straight = np.interp(times, waveform.times, done)
     # Straight lines between close rows would put a step into dv/dt at each. Between far rows they are what
     # the author meant, so the smooth curve may stray only a little.
-    smooth = PchipInterpolator(waveform.times, done)(np.clip(times, waveform.times[0], waveform.times[-1]))
+    smooth = shape_preserving(np.clip(times, waveform.times[0], waveform.times[-1]), waveform.times, done)
     share = 0.0 if waveform.from_ramp else min(1.0, 0.01 / max(np.abs(smooth - straight).max(), 1e-9))
     return np.asarray(start + (end - start) * (straight + share * (smooth - straight)))
 

@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from sieye.arrays import Floats
 from sieye.circuit.ibis.buffer import Buffer
 from sieye.circuit.ibis.curves import resistor
 from sieye.circuit.ibis.document import Group
 from sieye.circuit.ibis.sections import Row, Section
+from sieye.circuit.running import running_median
 from sieye.errors import InputError
 from sieye.study.quantity import format_quantity
 
@@ -78,7 +78,7 @@ class Waveform:
         if not self.is_noisy:
             return self
         times = np.linspace(self.times[0], self.times[-1], 2001)
-        volts = median_filter(np.interp(times, self.times, self.volts), size=201, mode="nearest")
+        volts = running_median(np.interp(times, self.times, self.volts), 201, "edge")
         return replace(self, times=times, volts=volts)
 
 

@@ -5,11 +5,11 @@ import threading
 from dataclasses import dataclass, field, fields
 
 import numpy as np
-from scipy.linalg import cho_solve
 
 from sieye.arrays import Floats
 from sieye.blas import one_blas_thread
 from sieye.cache import load_arrays, store_arrays
+from sieye.circuit.multiport.chirp import ChirpTransform
 from sieye.circuit.multiport.model import Complexes, Multiport, filter_responses
 from sieye.circuit.multiport.passivity import make_passive
 from sieye.circuit.multiport.selection import DC_WEIGHT, best_low_pass, choose_terms, without_needless
@@ -90,9 +90,11 @@ def _fit(target: Target) -> Multiport:
     spacing, skipped, offset = _tap_grid(target)
     taps = min(int(target.duration / spacing) + 1, MAX_TAPS)
     weights = _weights(target)
-    filters = filter_responses(poles, target.frequencies)
-    advances = np.exp(2j * np.pi * np.outer(target.frequencies, spacing * np.arange(taps)))
-    products = _inner_products(filters, weights, advances)
+    filters = np.ascontiguousarray(filter_responses(poles, target.frequencies).T)
+    products = _inner_products(
+        filters, weights, ChirpTransform(target.frequencies, spacing, range(1 - taps, taps))
+    )
+    at_taps = ChirpTransform(target.frequencies, spacing, range(taps))
 
     offered = np.ones((len(poles), taps), dtype=bool)
     if _is_lumped(target):
@@ -105,7 +107,7 @@ def _fit(target: Target) -> Multiport:
         first, shift = (skipped, offset) if (row + column) % 2 else (0, 0.0)
         delays = shift + spacing * np.arange(first, first + taps)
         wanted = weights * target.s[:, row, column] * np.exp(2j * np.pi * target.frequencies * delays[0])
-        matches = ((filters.conj() * wanted[:, None]).T @ advances).real
+        matches = at_taps(filters.conj() * wanted).real
         importance = target.importance[row, column]
         least = _LEAST_GAIN / importance**2
         paid = in_use[row, first : first + taps]
@@ -116,7 +118,7 @@ def _fit(target: Target) -> Multiport:
         else:
             chosen, factor = choose_terms(products, matches, offered, paid, least)
         paid[chosen % taps] = True
-        gains = cho_solve((factor, True), matches.ravel()[chosen]) if len(chosen) else np.zeros(0)
+        gains = np.linalg.solve(factor.T, np.linalg.solve(factor, matches.ravel()[chosen]))
         place = np.full((2, len(chosen)), [[row], [column]])
         parts.append((*place, chosen // taps, delays[chosen % taps], gains))
         factors.append(factor * importance)
@@ -181,7 +183,10 @@ def _tap_grid(target: Target) -> tuple[float, int, float]:
     return spacing, max(0, before - MAX_TAPS // 10 - int(target.lead / spacing)), 0.0
 
 
-def _inner_products(filters: Complexes, weights: Floats, advances: Complexes) -> Floats:
+def _inner_products(filters: Complexes, weights: Floats, at_lags: ChirpTransform) -> Floats:
     """`[p, q, taps - 1 + m - n]` for filter `p` at tap `m` and `q` at tap `n`. Only `m - n` matters."""
-    later = np.stack([((filters * (weights * own.conj())[:, None]).T @ advances).real for own in filters.T])
-    return np.concatenate([later.transpose(1, 0, 2)[:, :, :0:-1], later], axis=2)
+    products = np.empty((len(filters), len(filters), len(at_lags.places)))
+    for place, own in enumerate(filters):
+        lagged = at_lags(filters[place:] * (weights * own.conj())).real
+        products[place:, place], products[place, place:] = lagged[:, ::-1], lagged
+    return products

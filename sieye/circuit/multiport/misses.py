@@ -1,12 +1,12 @@
 """How far a model is from its data, between the data's points and without their noise."""
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from sieye.arrays import Floats
+from sieye.circuit.cubics import spline
 from sieye.circuit.multiport.model import Complexes
 from sieye.circuit.multiport.path import FittedPath
+from sieye.circuit.running import running_mean
 
 _EARLY = 0.1
 """Steps of Δf cover a time of 1/Δf. This share of it is taken to lie before the first arrival."""
@@ -42,14 +42,14 @@ def misses_of(path: FittedPath, frequencies: Floats, period: float) -> Complexes
     for row, column in np.argwhere(path.importance > 0):
         start = (path.delay if (row + column) % 2 else 0.0) - _EARLY * span
         impulse = np.fft.irfft(on_grid[:, row, column] * np.exp(2j * np.pi * grid * start), samples)
-        power = uniform_filter1d(impulse**2, window, mode="wrap")
+        power = running_mean(impulse**2, window)
         kept = np.sqrt(np.clip(1 - _OVER_NOISE * np.quantile(power, 0.25) / (np.abs(power) + 1e-30), 0, 1))
         terms = np.zeros(samples)
         delays = model.delays[(model.rows == row) & (model.columns == column)]
         terms[((delays - start) / span * samples).astype(int) % samples] = 1
-        impulse *= np.maximum(kept, maximum_filter1d(terms, window // 2 + 1, mode="wrap"))
+        impulse *= np.maximum(kept, running_mean(terms, window // 2 + 1) > 0)
         impulse[start + np.arange(samples) * span / samples < -period] = 0  # no channel answers early
         spectrum = np.fft.rfft(impulse, _OVERSAMPLING * samples)[: len(fine)]
-        between = CubicSpline(fine, spectrum * np.hypot(1, 2 * fine * period))(known)
+        between = spline(known, fine, spectrum * np.hypot(1, 2 * fine * period))
         misses[: len(known), row, column] = between * np.exp(-2j * np.pi * known * start)
     return misses

@@ -1,13 +1,11 @@
 """Making a model passive, with the least change to its fit."""
 
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
-from scipy.linalg import solve_triangular
-from scipy.optimize import nnls
 
-from sieye.arrays import Flags, Floats
+from sieye.arrays import Floats
+from sieye.circuit.multiport.least_distance import shortest_move
 from sieye.circuit.multiport.model import Complexes, Multiport
 
 _ROUNDS = 40
@@ -30,8 +28,10 @@ def gain_of(s: Complexes | Floats) -> Floats:
 
 def without_gain(s: Complexes) -> Complexes:
     """The nearest passive matrices."""
-    left, values, right = np.linalg.svd(s)
-    return np.asarray((left * np.minimum(values, 1)[:, None, :]) @ right)
+    passive, has_gain = s.copy(), gain_of(s) > 1
+    left, values, right = np.linalg.svd(s[has_gain])
+    passive[has_gain] = (left * np.minimum(values, 1)[:, None, :]) @ right
+    return passive
 
 
 def gain_peaks(model: Multiport, band: float, step: float) -> tuple[Floats, Floats]:
@@ -73,7 +73,7 @@ def make_passive(model: Multiport, factors: list[Floats], band: float, longest_s
     models lie behind, and the nearest model behind all planes so far tends to the nearest passive one.
     A time step shifts the filters against the delays, which could add gain, so steps are covered too.
     """
-    fitted = model.gains
+    fitted, inverses = model.gains, [np.linalg.inv(factor) for factor in factors]
     planes, room = np.zeros((0, len(fitted))), np.zeros(0)
     change: Floats = np.zeros(len(fitted))
     for rounds_left in reversed(range(_ROUNDS)):
@@ -84,21 +84,19 @@ def make_passive(model: Multiport, factors: list[Floats], band: float, longest_s
         for step, (places, gains) in peaks.items():
             worst = places[np.argsort(-gains, kind="stable")[: min(_CUTS_A_ROUND, int((gains > 1).sum()))]]
             worst, slopes = _slopes(model, worst, step)
-            planes = np.vstack([planes, _solve(factors, slopes.T, "N").T])
+            planes = np.vstack([planes, _times(inverses, slopes.T).T])
             room = np.append(room, 1 - _margin(worst / band) - slopes @ fitted)
-        change, touched = _shortest_move(planes, room)
+        change, touched = shortest_move(planes, room)
         kept = touched | (np.arange(len(room)) >= len(room) - 3 * _CUTS_A_ROUND)
         planes, room = planes[kept], room[kept]
-        model = replace(model, gains=fitted + _solve(factors, change, "T"))
+        model = replace(model, gains=fitted + _times([inverse.T for inverse in inverses], change))
     return replace(model, gains=model.gains / max(1.0, highest + 1e-7))
 
 
-def _solve(factors: list[Floats], values: Floats, transposed: Literal["N", "T"]) -> Floats:
-    """With the lower triangular matrix that has `factors` along its diagonal."""
-    parts = np.split(values, np.cumsum([len(factor) for factor in factors[:-1]], dtype=int))
-    return np.concatenate(
-        [solve_triangular(*pair, trans=transposed, lower=True) for pair in zip(factors, parts, strict=True)]
-    )
+def _times(blocks: list[Floats], values: Floats) -> Floats:
+    """The product with the matrix that has `blocks` along its diagonal."""
+    parts = np.split(values, np.cumsum([len(block) for block in blocks[:-1]], dtype=int))
+    return np.concatenate([block @ part for block, part in zip(blocks, parts, strict=True)])
 
 
 def _margin(shares: Floats) -> Floats:
@@ -112,13 +110,3 @@ def _slopes(model: Multiport, frequencies: Floats, step: float) -> tuple[Floats,
     places, orders = (each[:_CUTS_A_ROUND] for each in np.nonzero(values[:, : model.ports // 2] > 1))
     directions = left[places, :, orders][:, model.rows] * right[places, orders][:, model.columns]
     return frequencies[places], (directions.conj() * model.terms(frequencies[places], step)).real
-
-
-def _shortest_move(planes: Floats, room: Floats) -> tuple[Floats, Flags]:
-    """Least-distance programming: the shortest `x` with `planes @ x <= room`, and the planes it touches."""
-    system = -np.vstack([planes.T, room]) / np.linalg.norm(planes, axis=1)
-    last = np.zeros(len(system))
-    last[-1] = 1
-    forces, _ = nnls(system, last, maxiter=50 * len(room))
-    residual = system @ forces - last
-    return -residual[:-1] / residual[-1], forces > 0

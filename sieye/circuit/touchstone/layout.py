@@ -1,7 +1,7 @@
 """Finding the header and the records in Touchstone text.
 
 scikit-rf trusts its input: it takes a frequency that steps back for the start of noise data, waits for ever
-on a short [Reference], and knows one order of the option line. So the text is checked here first.
+on a short [Reference], and knows one order of the option line. So the text is read here.
 """
 
 import math
@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from sieye.errors import InputError
 
 MAX_PORTS = 128
+UNITS = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 
-_UNITS = ("hz", "khz", "mhz", "ghz")
 _NOISE_NUMBERS = 5
 _TYPED_SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u200b": None, '"': None})
 _IGNORED_KEYWORDS = ("network data", "number of noise frequencies")
@@ -82,8 +82,9 @@ def _read_lines(layout: Layout, text: str) -> list[Row]:
     section = ""
     in_impedances = False
     for number, whole in enumerate(text.translate(_TYPED_SIGNS).lower().split("\n"), 1):
-        line, _, comment = (part.strip() for part in whole.partition("!"))
-        if not line:
+        line, _, comment = whole.partition("!")
+        if not (line := line.strip()):
+            comment = comment.strip()
             if not rows:
                 _read_heading(layout, comment)
             in_impedances = bool(rows) and _read_impedances(layout, comment, in_impedances)
@@ -147,7 +148,7 @@ def _read_options(layout: Layout, number: int, line: str) -> None:
     layout.unit = "ghz"
     references = []
     for word in re.sub(r"\br\s*=?(?=\s*[\d.])|ohms?\b|ω|[,;](?!\d)", " ", line).split():
-        if word in _UNITS:
+        if word in UNITS:
             layout.unit = word
         elif word in ("s", "y", "z", "g", "h"):
             layout.parameter = word
@@ -185,7 +186,7 @@ def _read_keyword(layout: Layout, number: int, keyword: str, value: str) -> None
 
 def _numbers(layout: Layout, number: int, line: str) -> list[float]:
     try:
-        return [float(word) for word in line.split()]
+        return list(map(float, line.split()))
     except ValueError:
         pass
     # With no point on the line and other separators present, a comma between digits is a decimal comma.

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.ndimage import median_filter
 
 from sieye.arrays import Flags, Floats
+from sieye.circuit.cubics import spline
 from sieye.circuit.launch import Launch
 from sieye.circuit.multiport.model import Complexes
 from sieye.circuit.multiport.modes import own_ports
+from sieye.circuit.running import running_median
 from sieye.circuit.touchstone.spectrum import advance, mean_delays, path_delay
 from sieye.circuit.touchstone.suitability import FEWEST_POINTS, hertz
 
@@ -117,8 +117,9 @@ def _without_spikes(frequencies: Floats, s: Complexes, launch: Launch) -> tuple[
         turn = turns[:, row, column]
         slow = s[:, row, column] * turn
         if (spikes := _spikes(slow)).any():
-            bridge = CubicSpline(frequencies[~spikes], slow[~spikes])
-            mended[spikes, row, column] = bridge(frequencies[spikes].clip(max=bridge.x[-1])) / turn[spikes]
+            known = frequencies[~spikes]
+            bridge = spline(frequencies[spikes].clip(max=known[-1]), known, slow[~spikes])
+            mended[spikes, row, column] = bridge / turn[spikes]
             changed |= spikes
     return mended, changed
 
@@ -126,10 +127,10 @@ def _without_spikes(frequencies: Floats, s: Complexes, launch: Launch) -> tuple[
 def _spikes(values: Complexes) -> Flags:
     """Short runs of points far from the running median (Hampel's test), between points that are near it."""
     real, imaginary = (
-        median_filter(part, 2 * _LONGEST_RUN + 1, mode="mirror") for part in (values.real, values.imag)
+        running_median(part, 2 * _LONGEST_RUN + 1, "reflect") for part in (values.real, values.imag)
     )
     off = np.abs(values - real - 1j * imaginary)
-    steps = median_filter(np.abs(np.diff(values, append=values[-2])), _NEIGHBOURHOOD, mode="mirror")
+    steps = running_median(np.abs(np.diff(values, append=values[-2])), _NEIGHBOURHOOD, "reflect")
     is_far = off > np.maximum(_OVER_STEPS * steps, _LEAST_SPIKE)
     spikes = np.zeros(len(values), bool)
     for start, end in np.flatnonzero(np.diff(is_far, prepend=False, append=False)).reshape(-1, 2):

@@ -1,17 +1,14 @@
 """A Touchstone file as S-parameters at 50 Ω."""
 
-import io
 import re
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from skrf.io.touchstone import Touchstone
-from skrf.network import renormalize_s
 
 from sieye.arrays import Floats
 from sieye.circuit.multiport.model import Complexes
-from sieye.circuit.touchstone.layout import Layout, read_layout
+from sieye.circuit.touchstone.layout import UNITS, Layout, read_layout
 from sieye.errors import InputError
 from sieye.study.files import SourceFile
 
@@ -44,12 +41,14 @@ def read_network(file: SourceFile) -> Network:
         raise InputError(f"{file.name} has {layout.parameter.upper()} parameters, which need two ports.")
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            parsed = Touchstone(_plain_text(layout))
-            s = _renormalised(_single_ended(parsed.s, layout), _references(layout), layout.waves)
+            records = np.array(layout.records)
+            listed = records[:, 0] * UNITS[layout.unit]
+            s = _scattering(_matrices(records[:, 1:], layout), layout)
+            s = _renormalised(_single_ended(s, layout), _references(layout), layout.waves)
     except (ValueError, FloatingPointError) as error:
         raise InputError(f"{file.name} has values that give no S-parameters at 50 Ω ({error}).") from None
     # Sweeps that were joined repeat a frequency, or overlap.
-    frequencies, first, same = np.unique(parsed.f, return_index=True, return_inverse=True)
+    frequencies, first, same = np.unique(listed, return_index=True, return_inverse=True)
     differs = np.abs(s - s[first][same]).max(axis=(1, 2)) > _SAME_READING
     if differs.sum() > _MOST_JOINS * len(frequencies):
         layout.doubts.append(
@@ -73,23 +72,33 @@ def read_network(file: SourceFile) -> Network:
     )
 
 
-def _plain_text(layout: Layout) -> io.StringIO:
-    """The same data in a form that leaves scikit-rf nothing to guess. It would unpickle a path."""
+def _matrices(numbers: Floats, layout: Layout) -> Complexes:
+    """From a row of pairs for each frequency."""
+    first, second = numbers[:, ::2], numbers[:, 1::2]
+    if layout.notation == "ri":
+        values = first + 1j * second
+    else:
+        values = (10 ** (first / 20) if layout.notation == "db" else first) * np.exp(1j * np.radians(second))
+    ports = layout.ports
+    if layout.matrix == "full":
+        matrices = values.reshape(-1, ports, ports)
+        return np.asarray(matrices.transpose(0, 2, 1) if ports == 2 and layout.order == "21_12" else matrices)
+    rows, columns = np.tril_indices(ports) if layout.matrix == "lower" else np.triu_indices(ports)
+    matrices = np.empty((len(values), ports, ports), complex)
+    matrices[:, rows, columns] = matrices[:, columns, rows] = values
+    return np.asarray(matrices)
+
+
+def _scattering(matrices: Complexes, layout: Layout) -> Complexes:
+    """At the file's own references."""
+    if layout.parameter == "s":
+        return matrices
+    from skrf import network  # it loads slowly, and most files do without
+
     # Version 1 holds Y, Z, G and H already scaled by the reference, as if that were 1 Ω.
-    references = layout.references if layout.version_2 else [1.0]
-    lines = [
-        "[Version] 2.0",
-        f"# {layout.unit} {layout.parameter} {layout.notation} R 50",
-        f"[Number of Ports] {layout.ports}",
-        f"[Two-Port Data Order] {layout.order if layout.matrix == 'full' else '12_21'}",
-        f"[Reference] {' '.join(map(str, np.broadcast_to(references, layout.ports)))}",
-        f"[Matrix Format] {layout.matrix}",
-        "[Network Data]",
-        *(" ".join(map(repr, record)) for record in layout.records),
-    ]
-    text = io.StringIO("\n".join(lines))
-    text.name = "network.ts"
-    return text
+    references = np.broadcast_to(layout.references if layout.version_2 else [1.0], matrices.shape[:2])
+    convert = {"y": network.y2s, "z": network.z2s, "g": network.g2s, "h": network.h2s}[layout.parameter]
+    return np.asarray(convert(matrices, references.astype(complex)))
 
 
 def _references(layout: Layout) -> Complexes:
@@ -127,4 +136,6 @@ def _single_ended(s: Complexes, layout: Layout) -> Complexes:
 def _renormalised(s: Complexes, references: Complexes, waves: str) -> Complexes:
     if (references == REFERENCE).all():
         return s
+    from skrf.network import renormalize_s  # it loads slowly, and most files do without
+
     return np.asarray(renormalize_s(s, references, REFERENCE, s_def=waves))

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from sieye.arrays import Floats
+from sieye.circuit.cubics import spline
 from sieye.circuit.multiport.model import Complexes
 from sieye.circuit.multiport.modes import own_ports
 
@@ -74,7 +74,7 @@ def even_spectrum(
     values = np.empty((len(grid), *s.shape[1:]), dtype=complex)
     below, beyond = grid < first, grid > last
     values[below] = at_dc + (slow[0] - at_dc) * grid[below, None, None] / first
-    values[~below & ~beyond] = CubicSpline(frequencies, slow)(grid[~below & ~beyond])
+    values[~below & ~beyond] = spline(grid[~below & ~beyond], frequencies, slow)
     values[beyond] = slow[-1] * np.exp(-((2 * (grid[beyond, None, None] / last - 1)) ** 2))
     # Where the whole band lies under the first point, the way up from DC is all there is to match.
     known = ~beyond & (~below | has_dc | (first > band / 10))

@@ -138,7 +138,7 @@ def supply_network(study: Study) -> dict[str, Any]:
 
 
 def touchstone_section(file: SourceFile) -> dict[str, Any]:
-    from sieye.circuit.touchstone.ports import describe_ports  # scikit-rf loads only when needed
+    from sieye.circuit.touchstone.ports import describe_ports  # loaded only for a file
 
     return {"kind": "touchstone", "file": file.name, "ports": list(describe_ports(file).through)}
 

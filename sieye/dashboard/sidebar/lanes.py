@@ -62,7 +62,7 @@ def victim_ports(study: Study, section: TouchstoneChannel | CoupledChannel) -> t
 
 def is_aggressor(file: SourceFile) -> bool:
     """Whether a Touchstone file holds FEXT or NEXT: by its data, or by its name if it has no strong path."""
-    # scikit-rf loads only when it is needed.
+    # Loaded only for a file.
     from sieye.circuit.touchstone.ports import describe_ports, is_crosstalk
     from sieye.circuit.touchstone.reading import read_network
 

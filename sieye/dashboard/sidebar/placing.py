@@ -43,7 +43,7 @@ def place_touchstone(number: int, files: list[SourceFile]) -> None:
 
     A pair makes the link differential, and files of crosstalk become aggressors.
     """
-    from sieye.circuit.touchstone.ports import pair_ports  # scikit-rf loads only when needed
+    from sieye.circuit.touchstone.ports import pair_ports  # loaded only for a file
 
     study, crosstalk = visit().study, [file for file in files if lanes.is_aggressor(file)]
     channels, changes, found = [file for file in files if file not in crosstalk], building.Changes(), []

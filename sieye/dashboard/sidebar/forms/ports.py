@@ -14,7 +14,7 @@ from sieye.study.study import Study, file_named
 
 
 def show_section_ports(study: Study, title: str, section: TouchstoneChannel) -> None:
-    from sieye.circuit.touchstone.ports import describe_ports  # scikit-rf loads only when needed
+    from sieye.circuit.touchstone.ports import describe_ports  # loaded only for a file
 
     summary = describe_ports(file_named(study, section.file))
     ports = section.ports or summary.through
