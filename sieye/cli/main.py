@@ -1,11 +1,13 @@
 """The `sieye` command: it finds the command's module, runs it, and turns errors into exit codes."""
 
 import argparse
+import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 
 from sieye.blas import THREAD_VARIABLES
 from sieye.cli.output import tell
@@ -80,10 +82,22 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
             name, help=about, description=f"{about[0].upper()}{about[1:]}.", allow_abbrev=False
         )
         if name == command:
-            module = import_module(f"sieye.cli.{_MODULES.get(name, name)}")
+            module = _load(f"sieye.cli.{_MODULES.get(name, name)}")
             module.add_arguments(own)
             own.set_defaults(run=module.run)
     return parser
+
+
+def _load(name: str) -> ModuleType:
+    """What an import makes stays to the end, so the collector need not look at it: now, later or at exit."""
+    if name not in sys.modules and gc.isenabled():
+        gc.disable()
+        try:
+            import_module(name)
+            gc.freeze()
+        finally:
+            gc.enable()
+    return import_module(name)
 
 
 def _run(arguments: list[str]) -> int:

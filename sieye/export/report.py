@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from html import escape
-from importlib import metadata
 
 from sieye.charts.link.drawing import draw_link
 from sieye.errors import SieyeError, SimulationError
@@ -135,6 +134,8 @@ def _values(study: Study) -> str:
 
 
 def _versions(simulator: str | None) -> dict[str, str]:
+    from importlib import metadata  # every command loads this module, and few write a report
+
     try:
         simulator = simulator or ngspice.version()
     except SimulationError:  # the runs were made on a cluster

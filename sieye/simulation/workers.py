@@ -5,8 +5,8 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, wait
+from contextlib import suppress
 from dataclasses import replace
-from functools import cache
 from itertools import islice
 from typing import Protocol
 
@@ -17,6 +17,7 @@ from sieye.environment import positive_setting
 from sieye.errors import Cancelled
 from sieye.simulation import ngspice
 from sieye.simulation.budget import Budget, Request
+from sieye.simulation.cores import usable_cores
 from sieye.simulation.deck import Run
 from sieye.simulation.ngspice import Outcome
 from sieye.simulation.work import POLL_SECONDS, Work
@@ -56,7 +57,7 @@ class _ThisMachine:
 
 def local_workers() -> int:
     """How many cores all work in this process may use together: SIEYE_JOBS, or all of them."""
-    return max(1, int(positive_setting("SIEYE_JOBS", _cores())))
+    return max(1, int(positive_setting("SIEYE_JOBS", usable_cores())))
 
 
 def simulator_version(work: Work) -> str:
@@ -95,7 +96,7 @@ def execute_all(runs: Iterable[Run], work: Work, *, keep: bool = True) -> Iterat
 
 
 class _Batch:
-    """The runs of one call. Each has a future, which spares the caller joblib's 10 ms polling."""
+    """The runs of one call. Each has a future, and threads that wait for ngspice fulfil them."""
 
     def __init__(self, site: Site, work: Work, keep: bool) -> None:
         self.pending: deque[Future[Outcome]] = deque()
@@ -114,17 +115,13 @@ class _Batch:
             else:
                 future.set_result(stored)
         if missing:
-            import joblib  # an answer from the cache need not wait for it to load
-
             size = self._site.budget.size()
             self.workers = min(self._work.jobs or size, size)
             # The longest go first, so that the workers finish together.
             missing.sort(key=lambda task: -task[0].bits * task[0].steps_per_bit)
-            pool = joblib.Parallel(
-                min(self.workers, len(missing)), backend="threading", batch_size=1, pre_dispatch="all"
-            )
-            tasks = [joblib.delayed(self._fulfil)(*task) for task in missing]
-            threading.Thread(target=pool, args=(tasks,), name="sieye-runs").start()
+            tasks = deque(missing)
+            for _ in range(min(self.workers, len(missing))):
+                threading.Thread(target=self._work_through, args=(tasks,), name="sieye-runs").start()
         self.pending.extend(futures)
 
     def take(self) -> Outcome:
@@ -142,6 +139,11 @@ class _Batch:
 
     def _stopped(self) -> bool:
         return self._abandoned or self._work.stop.is_set()
+
+    def _work_through(self, tasks: deque[tuple[Run, str, Future[Outcome]]]) -> None:
+        with suppress(IndexError):  # none is left
+            while True:
+                self._fulfil(*tasks.popleft())
 
     def _fulfil(self, run: Run, key: str, future: Future[Outcome]) -> None:
         if future.set_running_or_notify_cancel():
@@ -192,13 +194,6 @@ def _site(work: Work) -> Site:
     from sieye.simulation.cluster import connect  # Dask loads only when asked for
 
     return connect(work.scheduler)
-
-
-@cache
-def _cores() -> int:
-    import joblib
-
-    return int(joblib.cpu_count())
 
 
 _this_machine = _ThisMachine()
