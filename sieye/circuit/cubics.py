@@ -35,7 +35,7 @@ def shape_preserving(places: Floats, knots: Floats, values: Floats) -> Floats:
 def _end_slope(steps: Floats, chords: Floats) -> float:
     """That of the parabola through the first three points, as far as it keeps the first piece monotonic."""
     slope = chords[0] + (chords[0] - chords[1]) * steps[0] / (steps[0] + steps[1])
-    return float(np.clip(slope, *sorted((0, 3 * chords[0]))))
+    return float(np.clip(slope, min(0, 3 * chords[0]), max(0, 3 * chords[0])))
 
 
 def _hermite(places: Floats, knots: Floats, values: Values, slopes: Values) -> Values:
@@ -66,12 +66,12 @@ def _spline_slopes(knots: Floats, values: Values) -> Values:
     )
 
 
-def _solve_tridiagonal(lower: Floats, diagonal: Floats, upper: Floats, wanted: Values) -> Values:
+def _solve_tridiagonal(lower: Values, diagonal: Values, upper: Values, wanted: Values) -> Values:
     """By cyclic reduction: with the even rows eliminated, the odd ones are such a system again."""
     count = len(diagonal)
     if count == 1:
         return np.asarray(wanted / diagonal)
-    lower, upper, wanted = (each / diagonal for each in (lower, upper, wanted))
+    lower, upper, wanted = lower / diagonal, upper / diagonal, wanted / diagonal
     if count % 2 == 0:
         lower, upper, wanted = (np.vstack([each, 0 * each[0]]) for each in (lower, upper, wanted))
     back, on = lower[1::2], upper[1::2]
