@@ -91,6 +91,7 @@ class Block:
     common_node: str | None = None
     """Of a whole link that is a pair: the node with the mean of its two legs at the probe."""
     edge_cards: EdgeCards | None = None
+    """Of a driver that these switch, and that does not read its input; or of its link."""
     thresholds: tuple[float, float] | None = None
     """A receiver's own VIL and VIH, in V."""
     model_error: Callable[[float], tuple[float, float]] | None = field(default=None, compare=False)

@@ -22,22 +22,26 @@ def is_fitted(line: LineChannel) -> bool:
 
 
 def line_block(line: LineChannel, launch: Launch, name: str) -> Block:
-    """Two lossless halves, with the resistance at the ends and in the middle."""
+    """Two lossless halves, with the resistance at the ends and in the middle. Without any, they are one."""
     part = SubCircuit(name, "a", "y")
     half, quarter = line.delay / 2, max(line.resistance / 4, 1e-6)
     is_stiff = is_short(line.delay, launch)
     is_lumped = is_stiff or line.delay < _SHORT * launch.fastest_edge
+    is_whole = not line.resistance and not is_lumped
+    pieces = (("n1", "n4"),) if is_whole else (("n1", "n2"), ("n3", "n4"))
     part.R(1, "a", "n1", quarter)
-    part.R(2, "n2", "n3", 2 * quarter)
+    if not is_whole:
+        part.R(2, "n2", "n3", 2 * quarter)
     part.R(3, "n4", "y", quarter)
-    for number, (near, far) in enumerate((("n1", "n2"), ("n3", "n4"))):
+    delay = line.delay / len(pieces)
+    for number, (near, far) in enumerate(pieces):
         if is_lumped:
-            part.L(number, near, far, half * line.impedance)
+            part.L(number, near, far, delay * line.impedance)
             for end in (near, far):
-                part.C(end, end, 0, half / line.impedance / 2)
+                part.C(end, end, 0, delay / line.impedance / 2)
         else:
             part.TransmissionLine(
-                number, near, 0, far, 0, impedance=line.impedance, time_delay=half, raw_spice=_NO_BREAKPOINTS
+                number, near, 0, far, 0, impedance=line.impedance, time_delay=delay, raw_spice=_NO_BREAKPOINTS
             )
     step = None if is_lumped else half
     return Block(name=name, cards=cards_of(part), delay=line.delay, longest_step=step, is_stiff=is_stiff)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from sieye.arrays import Floats
 from sieye.circuit.block import PROBE_NODE, Block, LaneEdges
 from sieye.simulation.stimulus import Stream, input_waveform
 from sieye.study.tables import Signal
@@ -45,15 +46,27 @@ def write_circuit(
     lines = [card.text for card in link.cards]
     for number, source in enumerate(link.sources):
         times, volts = input_waveform(stream.at(source), signal)
-        lines.append(f"Vsieye{number or ''} {source.node} 0 PWL(")
-        lines += [f"+ {time:.12g} {volt:.9g}" for time, volt in zip(times, volts, strict=True)]
-        lines.append("+ )")
+        # A driver with cards for its edges does not read its input.
+        kept = slice(None if link.edge_cards is None else 1)
+        lines += _source_cards(f"sieye{number or ''}", source.node, times[kept], volts[kept])
     if link.edge_cards is not None:
         lanes = [_edges_of(stream.lane(lane), signal) for lane in range(link.lanes)]
         lines.append(link.edge_cards(lanes).strip())
     lines += [f".save v({node})" for node in meters or (PROBE_NODE,)]
     lines.append(f".tran {step:.9g} {len(stream) * signal.bit_period:.12g} 0 {step:.9g}")
     return "\n".join(lines) + "\n"
+
+
+def _source_cards(name: str, node: str, times: Floats, volts: Floats) -> list[str]:
+    """A current through 1 Ω, buffered. Each step searches all past corners, far slower in a V source."""
+    wave = f"{node}_wave"
+    return [
+        f"I{name} 0 {wave} PWL(",
+        *(f"+ {time:.12g} {volt:.9g}" for time, volt in zip(times.tolist(), volts.tolist(), strict=True)),
+        "+ )",
+        f"R{name} {wave} 0 1",
+        f"E{name} {node} 0 {wave} 0 1",
+    ]
 
 
 def _edges_of(stream: Stream, signal: Signal) -> LaneEdges:

@@ -90,7 +90,7 @@ def _failure(link: Block, log: str) -> str:
 def _place(link: Block, printed: str) -> str:
     """Such as " at the node out, near link.cir, line 7 (r1)"."""
     printed = printed.partition("-instance")[2] or printed
-    if PROBE_NODE in printed or INPUT_NODE in printed or "vsieye" in printed:
+    if PROBE_NODE in printed or INPUT_NODE in printed or re.search(r"\b[ev]sieye", printed):
         return f" at the {'probe' if PROBE_NODE in printed else 'input'}"
     if (card := users_card(link, printed)) is None:
         return ""

@@ -69,7 +69,8 @@ def run_process(
             (folder / "deck.cir").write_text(deck, encoding="utf-8", errors="replace")
             behaviour = f"set ngbehavior={dialect}\n" if dialect else ""
             (folder / ".spiceinit").write_text(_START_UP + behaviour)
-            status = _supervise(program, folder, kept.group, limits, stopped)
+            environment = _environment(folder, has_code_models=bool(dialect) or "poly" in deck.lower())
+            status = _supervise(program, folder, environment, kept.group, limits, stopped)
             log, size = _read_log(folder / "log"), _size_of(folder / "out.raw")
             if enough_bytes and enough_bytes < size < MAX_OUTPUT_BYTES:
                 return Finished((folder / "out.raw").read_bytes()[:enough_bytes], log, None, True)
@@ -84,9 +85,27 @@ def run_process(
     return Finished(raw, log, _signal_name(-status) if status < 0 else None, False)
 
 
-def _supervise(program: str, folder: Path, group: int, limits: _Limits, stopped: Callable[[], bool]) -> int:
+def _environment(folder: Path, *, has_code_models: bool) -> dict[str, str]:
+    """Of what sieye writes, only a POLY source and a dialect's switches and diodes become code models."""
     environment = {name: os.environ[name] for name in _INHERITED if name in os.environ}
     environment |= {"HOME": str(folder), "TMPDIR": str(folder), "OMP_NUM_THREADS": "1"}
+    # Each step allocates with calloc, which only goes the longer way round glibc's per-thread cache.
+    environment["GLIBC_TUNABLES"] = "glibc.malloc.tcache_count=0"
+    if not has_code_models:
+        # ngspice's own spinit loads them all, and each step then asks each kind of device if it is in use.
+        (folder / "spinit").write_text("*\n")
+        environment["SPICE_SCRIPTS"] = str(folder)
+    return environment
+
+
+def _supervise(
+    program: str,
+    folder: Path,
+    environment: dict[str, str],
+    group: int,
+    limits: _Limits,
+    stopped: Callable[[], bool],
+) -> int:
     # The child holds the pipe's other end, so its exit wakes us at once, with no polling.
     ended, held = os.pipe()
     with open(ended, "rb", buffering=0):  # noqa: PTH123
