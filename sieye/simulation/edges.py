@@ -8,11 +8,12 @@ import numpy as np
 from sieye.arrays import Floats, Integers
 from sieye.circuit.linearity import is_linear
 from sieye.errors import InputError, SimulationError
+from sieye.simulation.deck import Run
 from sieye.simulation.restless import where_restless
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.stimulus import Stream
 from sieye.simulation.tail import find_tail
-from sieye.simulation.time_step import choose_step, step_error
+from sieye.simulation.time_step import busy_runs, choose_step, step_error
 from sieye.simulation.window import TIMES
 from sieye.study.tables import MAX_ORDER
 
@@ -23,6 +24,12 @@ SETTLED = 1e-3
 _NEARLY_SETTLED = 0.01
 _RIPPLE = 1e-3
 """A probe that moves by less than this share of the input's swing, and has no two levels, does not switch."""
+_LEAST_GROWTH, _MOST_GROWTH = 2.5, 4.0
+_SPARE = 1.1
+_FADING = 0.9
+"""A response that keeps more than this share of itself as time doubles gives no hint of its end."""
+_NEARLY_LONGEST = 0.85
+"""A run over this share of the longest is made the longest, which then never has to follow it."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -67,10 +74,10 @@ def find_edges(simulator: Simulator, steps: int) -> Edges:
     lines = simulator.link.delay / simulator.study.signal.bit_period
     length = 16 + math.ceil(5 * lines)
     while True:
-        up, down, length = _settled_edges(simulator, steps, length, lines)
+        up, down, length, busy = _settled_edges(simulator, steps, length, lines)
         simulator.keep_working_settings()
         delay = _delay(up, down)
-        fine_steps, error = choose_step(simulator, steps, abs(up[0] - down[0]), delay)
+        fine_steps, error = choose_step(simulator, steps, abs(up[0] - down[0]), delay, busy)
         if fine_steps == steps:
             return _describe(up, down, steps, error)
         steps = fine_steps
@@ -93,7 +100,8 @@ def behind_ctle(simulator: Simulator, edges: Edges) -> Edges:
         ctle.apply(np.pad(volts, (0, ctle.memory * EDGE_SAMPLES), mode="edge"), EDGE_SAMPLES)
         for volts in ((edges.fall, edges.rise) if edges.inverted else (edges.rise, edges.fall))
     )
-    error = step_error(simulator, edges.steps_per_bit, ctle.gain * edges.swing, edges.delay)
+    busy = simulator.execute(busy_runs(simulator, edges.steps_per_bit, edges.delay))
+    error = step_error(busy, ctle.gain * edges.swing)
     return replace(_describe(up, down, edges.steps_per_bit, error), circuit_delay=edges.delay)
 
 
@@ -120,30 +128,54 @@ def _describe(up: Floats, down: Floats, steps: int, error: float) -> Edges:
     )
 
 
-def _settled_edges(simulator: Simulator, steps: int, length: int, lines: float) -> tuple[Floats, Floats, int]:
+def _settled_edges(
+    simulator: Simulator, steps: int, length: int, lines: float
+) -> tuple[Floats, Floats, int, list[Floats]]:
     """The responses to the input's rise and fall, simulated until no echo can still be on its way.
 
-    A linear link's fall mirrors its rise, so only the level that it starts from is simulated.
+    A linear link's fall mirrors its rise, so only the level that it starts from is simulated. Also gives
+    their length in bits, and the responses to the `busy_runs` if these could go beside a second try.
     """
     longest = 2 * MAX_ORDER + math.ceil(3 * lines)
+    busy: list[Floats] = []
+    beside: list[Run] = []
     while True:
         step_up = np.minimum(np.arange(length + 1), 1)
         streams = [Stream(bits, np.zeros(length + 1)) for bits in (step_up, 1 - step_up)]
         if is_mirrored := is_linear(simulator.link):
             streams[1] = Stream(np.ones(1, int), np.zeros(1))
-        up, down = (volts.astype(float) for volts in simulator.respond(streams, steps, EDGE_SAMPLES))
+        seen = simulator.execute(
+            [*(simulator.plan(stream, steps, EDGE_SAMPLES) for stream in streams), *beside]
+        )
+        up, down = (volts.astype(float) for volts in seen[:2])
+        busy, beside = busy or seen[2:], []
         if is_mirrored:
             down = down[0] + up[0] - up
         _require_swing(simulator, up, down, steps)
         left = _distance_left(up, down)
+        growth = _LEAST_GROWTH
         if _has_crossed(up, down):
-            round_trip = 2 * max(lines, _delay(up, down)) + 2
+            delay = _delay(up, down)
+            round_trip = 2 * max(lines, delay) + 2
             if _last_above(left, _floor(left)) + round_trip <= length:
-                return up, down, length
+                return up, down, length, busy
+            growth = _growth(left, length, round_trip)
+            beside = [] if busy else busy_runs(simulator, steps, delay)
         if length >= longest or _has_stopped_settling(left):
             _require_settling(simulator, up, down, left, steps)
-            return up, down, length
-        length = min(math.ceil(2.5 * length), longest)
+            return up, down, length, busy
+        length = math.ceil(growth * length)
+        length = longest if length > _NEARLY_LONGEST * longest else length
+
+
+def _growth(left: Floats, length: int, round_trip: float) -> float:
+    """How many times longer the next run should be, if the response goes on fading as a power of time."""
+    end = min(max(length - round_trip, 0.6 * length), 0.8 * length)
+    earlier, later = (float(left[round((1 + time) * EDGE_SAMPLES) :].max()) for time in (end / 2, end))
+    if not SETTLED < later < _FADING * earlier:
+        return _LEAST_GROWTH
+    doublings = min(math.log(later / SETTLED) / math.log(earlier / later), _MOST_GROWTH)
+    return float(np.clip(_SPARE * (end * 2**doublings + round_trip) / length, _LEAST_GROWTH, _MOST_GROWTH))
 
 
 def _require_swing(simulator: Simulator, up: Floats, down: Floats, steps: int) -> None:

@@ -1,11 +1,14 @@
 """The time step that a link needs."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from sieye.arrays import Floats
 from sieye.errors import InputError
+from sieye.simulation.deck import Run
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.stimulus import Stream
 from sieye.study.rules import MAX_STEPS_PER_BIT
@@ -13,6 +16,7 @@ from sieye.study.rules import MAX_STEPS_PER_BIT
 _STEP_SHARE = 0.2
 """The share of the tolerance that the time step may use up."""
 _BUSY_BITS = (0, 1, 0, 1, 1, 0, 1, 0, 0, 1, 0)
+_SAMPLES = 256
 
 
 def first_steps(simulator: Simulator) -> int:
@@ -31,27 +35,40 @@ def first_steps(simulator: Simulator) -> int:
     return steps
 
 
-def choose_step(simulator: Simulator, steps: int, swing: float, delay: float) -> tuple[int, float]:
-    """Halve the step until a busy pattern no longer changes. Returns the steps a bit and their error."""
+def choose_step(
+    simulator: Simulator, steps: int, swing: float, delay: float, busy: Sequence[Floats] = ()
+) -> tuple[int, float]:
+    """Halve the step until a busy pattern no longer changes. Returns the steps a bit and their error.
+
+    `busy` holds the responses to the first step's `busy_runs`, if they have been made.
+    """
     estimate = simulator.study.estimate
     error = math.inf
     while True:
-        before, error = error, step_error(simulator, steps, swing, delay)
+        before, error = (
+            error,
+            step_error(busy or simulator.execute(busy_runs(simulator, steps, delay)), swing),
+        )
         good = error <= _STEP_SHARE * estimate.tolerance
         no_gain = error > 0.7 * before and error <= estimate.tolerance
         if good or no_gain or estimate.time_step is not None or 2 * steps > MAX_STEPS_PER_BIT:
             return steps, error
-        steps *= 2
+        steps, busy = 2 * steps, ()
 
 
-def step_error(simulator: Simulator, steps: int, swing: float, delay: float) -> float:
-    """As a share of the swing where the probe is flat, and in UI where it is steep."""
+def busy_runs(simulator: Simulator, steps: int, delay: float) -> list[Run]:
+    """A busy pattern at half the step, and at the step."""
     bits = np.array([*_BUSY_BITS, *[0] * (math.ceil(delay) + 2)])
     victim = Stream(bits, 0.1 * np.sin(np.arange(len(bits)) * 2.4))
     stream = replace(
         victim, aggressors=(Stream(np.roll(bits, 1), victim.shifts),) * (simulator.link.lanes - 1)
     )
-    fine, coarse = simulator.execute([simulator.plan(stream, count, 256) for count in (2 * steps, steps)])
-    slope = np.abs(np.gradient(fine)) * 256
+    return [simulator.plan(stream, count, _SAMPLES) for count in (2 * steps, steps)]
+
+
+def step_error(busy: Sequence[Floats], swing: float) -> float:
+    """From the `busy_runs`: as a share of the swing where the probe is flat, and in UI where it is steep."""
+    fine, coarse = busy
+    slope = np.abs(np.gradient(fine)) * _SAMPLES
     # The error falls with the square of the step, so a quarter of it is still in the finer run.
     return 4 / 3 * float((np.abs(fine - coarse) / (swing + slope)).max())

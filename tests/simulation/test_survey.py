@@ -6,7 +6,7 @@ import pytest
 
 import sieye
 from sieye.simulation.simulator import Simulator
-from sieye.simulation.survey import survey_link
+from sieye.simulation.survey import EDGE_SAMPLES, survey_link
 from sieye.simulation.work import Work
 
 
@@ -28,6 +28,21 @@ def test_an_echo_after_a_long_quiet_is_waited_for(make_study):
     found = survey(make_study("R1 in a 40\nT1 a 0 out 0 Z0=50 TD=9n\nR2 out 0 70"))
     assert found.delay == pytest.approx(9, abs=0.01)
     assert found.memory >= 18
+
+
+def test_a_slowly_fading_echo_is_followed_to_its_end_in_two_runs(make_study, monkeypatch):
+    simulator = Simulator(make_study("R1 in a 1.5\nT1 a 0 out 0 Z0=50 TD=0.2n\nR2 out 0 1meg"), Work())
+    lengths, plan = set(), simulator.plan
+
+    def noted(stream, steps, samples):
+        if samples == EDGE_SAMPLES and len(stream) > 1:
+            lengths.add(len(stream))
+        return plan(stream, steps, samples)
+
+    monkeypatch.setattr(simulator, "plan", noted)
+    round_trips = math.log(1000) / math.log(51.5 / 48.5)
+    assert survey_link(simulator).memory == pytest.approx(0.4 * round_trips, abs=1.5)
+    assert len(lengths) == 2
 
 
 def test_a_coarse_time_step_counts_toward_the_error(make_study):
