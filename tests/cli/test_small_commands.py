@@ -55,7 +55,7 @@ def test_an_eye_of_a_plain_link_loads_no_scipy_either(python, empty_cache):
     command = "from sieye.cli.main import main; assert main(['eye', 'divider.toml']) == 0"
     ran = python("-c", f"{command}; {LIST_LIBRARIES}")
     assert ran.code == 0, ran.err
-    assert not set(json.loads(ran.out.splitlines()[-1])) & (HEAVY | {"scipy"})
+    assert not set(json.loads(ran.out.splitlines()[-1])) & (HEAVY | {"scipy", "joblib"})
 
 
 def test_the_command_can_limit_numpys_threads_before_numpy_loads(python):

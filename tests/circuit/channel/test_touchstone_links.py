@@ -217,10 +217,16 @@ def test_data_that_cannot_be_a_channel_are_refused(cause, text):
         build_link(link(text))
 
 
-def test_a_link_without_a_file_does_not_load_scikit_rf():
+def test_fits_and_ibis_buffers_load_neither_scipy_nor_scikit_rf(tmp_path):
+    (tmp_path / "board.s2p").write_text(TEXT)
+    (tmp_path / "board.toml").write_text(
+        '[signal]\nbit_period = "500ps"\nlow = 0\nhigh = 1\nedge_time = "150ps"\n'
+        '[driver]\nkind = "source"\nresistance = 35\n[channel]\nkind = "touchstone"\nfile = "board.s2p"\n'
+    )
     program = (
         "import sys, sieye; from sieye.circuit.link import build_link; "
         "build_link(sieye.load_study('paper').with_values({'channel.skin_loss': 1})); "
-        "print('skrf' in sys.modules)"
+        "build_link(sieye.load_study('board.toml')); build_link(sieye.load_study('memory')); "
+        "print({'scipy', 'skrf'} & set(sys.modules))"
     )
-    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "False\n"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True, cwd=tmp_path) == "set()\n"
