@@ -10,11 +10,12 @@ say() { printf 'sieye: %s\n' "$*" >&2; }
 fail() { say "$@"; exit 1; }
 has() { command -v "$1" >/dev/null 2>&1; }
 
-# Makes .venv, with the pinned packages of the requirements file $1 and with sieye itself.
+# Makes .venv, with the pinned packages of the requirements file $1 and with sieye itself, whose kernels pip
+# compiles.
 need_python_packages() {
     "$venv/bin/python" -c 'import pip' 2>/dev/null || make_venv
     stamp=$venv/installed-$1
-    wanted=$(cd "$root" && { pwd; cat requirements*.txt pyproject.toml; } | cksum)
+    wanted=$(cd "$root" && { pwd; cat requirements*.txt pyproject.toml sieye/estimator/kernels/*.*; } | cksum)
     [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ] || return 0
     say "Installing the Python packages of $1 into .venv. The first time takes a minute or two."
     { pip_install -r "$root/$1" && pip_install --no-deps -e "$root"; } ||

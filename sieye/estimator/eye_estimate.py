@@ -31,6 +31,8 @@ _PROMISING = 1.2
 """If a model's biases are within this factor of the tolerance, its successor is likely to be the last."""
 _SURVEY_ROOM, _SETTLING_ROOM, _LAST_ROOM = 0.6, 0.3, 0.8
 """The shares of the remaining budget that a check's first, further and last replays may take."""
+_CONSOLATION_ROOM = 0.35
+"""That of the last ones, if no number of them would meet the tolerance."""
 _LEAST_ALLOWANCE = 700
 """In bits: further replays are worth this much, or half of what a larger model would cost."""
 _SETTLING_STEPS, _LEAST_REPLAYS, _LEAST_AFFORDABLE = 5, 12, 10
@@ -108,10 +110,10 @@ class EyeEstimate:
         self._boundary = self._witness(self._space, self._worst)
         self._first_gap = float(self._boundary.ends.gap[0])
 
-    def check_again(self) -> None:
+    def check_again(self, *, with_contours: bool) -> None:
         """Try the new model on whatever still misses the tolerance."""
         contours, worst_case = self.excess
-        if contours > 1:
+        if with_contours and contours > 1:
             latest = self._check_contours(self._check)
             self._check = latest if self._contour_excess(latest).max() < _SLACK * contours else self._check
         if worst_case > 1:
@@ -168,7 +170,8 @@ class EyeEstimate:
         levels, timing = (np.hypot(*each) for each in sampling_errors(prediction))
         sampled = np.array([levels[np.arange(len(BER_DECADES)), prediction.sampler.ends.middle], timing])
         self._omitted[:, :-1], self._reserve = np.hypot(self._omitted[:, :-1], sampled), _LAST_RESERVE
-        self._settle(check, _LAST_ROOM * self._room, is_last=True)
+        is_in_reach = self._contour_excess(check, check.biases).max() < _WORTH_A_TRY
+        self._settle(check, (_LAST_ROOM if is_in_reach else _CONSOLATION_ROOM) * self._room, is_last=True)
         return boundary
 
     def _settle(self, check: Check, allowance: float, *, is_last: bool = False) -> None:

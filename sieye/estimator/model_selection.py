@@ -18,6 +18,8 @@ _LEAST_WITH_SPAN = 2
 _FAR_WITHOUT_NETWORK, _FAR_WITH_NETWORK = 4.0, 1.0
 """The misses, in tolerances, from which a size is skipped. The first network takes off about three quarters
 of the miss, and each later size a third."""
+_STALLED = 0.8
+"""Of the miss before it: a size that leaves more has gained little."""
 _PROGRESS_AT_START, _PROGRESS_A_SIZE, _PROGRESS_TO_FIT = 0.2, 0.07, 0.04
 
 
@@ -37,32 +39,36 @@ class ModelSelection:
             store(key, stored := self._first_model())
         self.size_index: int = stored[0]
         self.correction: Correction | None = stored[1]
+        self._misses: list[float] = list(stored[2])
+        """Of each size that was tried."""
 
-    def _first_model(self) -> tuple[int, Correction | None]:
+    def _first_model(self) -> tuple[int, Correction | None, list[float]]:
         """It follows from the span alone, so that any jitter within the span can start from it."""
         trainer, work = self.trainer, self._simulator.work
         if self._survey.is_linear:
-            return 0, None
+            return 0, None, []
         if self._survey.bare is not None:
-            return self._behind_ctle(self._survey.bare)
+            return *self._behind_ctle(self._survey.bare), []
         work.begin("Sampling the link's responses", _PROGRESS_AT_START)
         trainer.gather(self._bits(0))
-        miss, size_index, correction = trainer.miss(None), 0, None
+        misses, size_index, correction = [trainer.miss(None)], 0, None
         last = max(
             size_index
             for size_index, size in enumerate(MODEL_SIZES[:-1])
             if size_index <= 1 or size.bits <= self._room
         )
-        while miss > _GOOD_ENOUGH[min(size_index, 2)] * self._tolerance and size_index < last:
-            is_far = miss > (_FAR_WITH_NETWORK if size_index else _FAR_WITHOUT_NETWORK) * self._tolerance
+        while misses[-1] > _GOOD_ENOUGH[min(size_index, 2)] * self._tolerance and size_index < last:
+            is_far = (
+                misses[-1] > (_FAR_WITH_NETWORK if size_index else _FAR_WITHOUT_NETWORK) * self._tolerance
+            )
             size_index = min(max(size_index + 1 + is_far, _LEAST_WITH_SPAN * self._has_span), last)
             progress = _PROGRESS_AT_START + _PROGRESS_A_SIZE * size_index
             work.begin("Sampling the link's responses", progress)
             trainer.gather(self._bits(size_index))
             work.begin("Fitting the model", progress + _PROGRESS_TO_FIT)
             correction = trainer.fit(size_index, self._tolerance)
-            miss = trainer.miss(correction)
-        return size_index, correction
+            misses.append(trainer.miss(correction))
+        return size_index, correction, misses
 
     def _behind_ctle(self, bare: Survey) -> tuple[int, Correction | None]:
         """Of the size that the link needs without its CTLE, so that any CTLE finds its runs made."""
@@ -95,12 +101,18 @@ class ModelSelection:
             else max(MODEL_SIZES[self.size_index + 1].bits - self.trainer.random_bits, 0)
         )
 
+    @property
+    def has_stalled(self) -> bool:
+        """Whether the last size gained little on the one before."""
+        return len(self._misses) > 1 and self._misses[-1] > _STALLED * self._misses[-2]
+
     def grow(self, begin: Callable[[str], None]) -> None:
         self.size_index += 1
         begin("Sampling more responses")
         self.trainer.gather(MODEL_SIZES[self.size_index].bits)
         begin("Fitting a larger model")
         self.correction = self.trainer.fit(self.size_index, self._tolerance)
+        self._misses.append(self.trainer.miss(self.correction))
 
     def adjust(self) -> None:
         """Train the correction further, on the runs that checks have made since."""

@@ -12,11 +12,14 @@ from sieye.eye.answer import Answer
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.survey import Survey
 
-_MOST_ROUNDS = 8
+_MOST_ROUNDS, _MOST_ADJUSTMENTS = 8, 3
 _HOPELESS = 4
 """Contours that miss the tolerance by this factor need a larger model, not more training."""
 _NEARLY_MET = 1.5
 """Contours that miss it by less get a second training first."""
+_OUT_OF_REACH, _CHEAP_SHARE = 2, 0.25
+"""Once sizes gain little, the next cannot mend contours that miss it by this factor. Replays then do more for
+the same bits, so it is tried only for this share of the budget that is left."""
 _LEAST_ROOM_TO_REHEARSE = 1000
 """In bits: with less, all replays are needed for the check itself."""
 _GROWING_MARGIN = 1.3
@@ -54,23 +57,28 @@ class Refinement:
             contours, worst_case = map(max, zip(*(eye.excess for eye in eyes), strict=True))
             if max(contours, worst_case) <= 1 or self._room < cost:
                 break
-            can_grow = models.cost_of_growing() + _GROWING_MARGIN * cost <= self._room
+            can_grow = self._should_grow(contours, cost)
             # More training mends a model at the few worst patterns sooner than along whole contours.
-            patience = (
-                3 if contours <= 1 else int(contours < _HOPELESS or not can_grow) + (contours < _NEARLY_MET)
-            )
-            if models.correction is not None and adjustments < patience:
+            patience = int(contours < _HOPELESS or not can_grow) + (contours < _NEARLY_MET)
+            can_adjust = models.correction is not None and adjustments < _MOST_ADJUSTMENTS
+            for_contours = contours > 1 and can_adjust and adjustments < patience
+            if for_contours or (can_adjust and worst_case > 1 and (contours <= 1 or not can_grow)):
                 self._adjust(eyes)
                 adjustments += 1
             elif can_grow:
                 models.grow(self._begin)
                 self._hand_out(eyes)
-                adjustments = 0
+                adjustments, for_contours = 0, True
             else:
                 break
             for eye in eyes:
-                eye.check_again()
+                eye.check_again(with_contours=for_contours)
         return tuple(eye.finish() for eye in eyes)
+
+    def _should_grow(self, contours: float, cost_of_check: int) -> bool:
+        bits = self._models.cost_of_growing()
+        is_futile = self._models.has_stalled and contours > _OUT_OF_REACH and bits > _CHEAP_SHARE * self._room
+        return not is_futile and bits + _GROWING_MARGIN * cost_of_check <= self._room
 
     def _begin(self, stage: str) -> None:
         """How many stages are to come is not known, so each takes a share of what is left."""

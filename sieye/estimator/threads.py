@@ -12,7 +12,7 @@ Result = TypeVar("Result")
 
 
 def in_parallel(work: Work, function: Callable[[Part], Result], parts: Sequence[Part]) -> list[Result]:
-    """The parts must share nothing that they change, so that the figures are the same on one core as on two."""
+    """The parts share nothing that they change, so the figures are the same on one core as on two."""
 
     def run(own: Sequence[Part]) -> list[Result]:
         results = []

@@ -2,6 +2,7 @@
 
 import ast
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -108,7 +109,7 @@ def test_a_git_url_gives_the_same_wheel(wheel, tmp_path):
     clone = tmp_path / "clone"
     for folder in ("sieye", "pages", "docs"):
         shutil.copytree(ROOT / folder, clone / folder)
-    for name in ("app.py", "pyproject.toml", "README.md", ".gitignore"):
+    for name in ("app.py", "hatch_build.py", "pyproject.toml", "README.md", ".gitignore"):
         shutil.copy(ROOT / name, clone)
     git = [
         "git",
@@ -150,8 +151,12 @@ def test_an_installed_copy_keeps_its_cache_in_the_users_folder(installed, tmp_pa
     assert folder.is_relative_to(tmp_path)
 
 
-def test_an_installed_copy_estimates_an_eye(installed, tmp_path):
-    printed = subprocess.run([installed / "sieye", *QUICK_EYE], cwd=tmp_path, capture_output=True, check=True)
+def test_an_installed_copy_estimates_an_eye_without_a_compiler(installed, tmp_path):
+    (tmp_path / "ngspice").write_text(f'#!/bin/sh\nexec "{shutil.which("ngspice")}" "$@"\n')
+    (tmp_path / "ngspice").chmod(0o755)
+    bare = os.environ | {"PATH": str(tmp_path), "CC": ""}
+    command = [installed / "sieye", *QUICK_EYE]
+    printed = subprocess.run(command, cwd=tmp_path, env=bare, capture_output=True, check=True)
     assert 4 < json.loads(printed.stdout)["eyes"][0]["height"] < 5
 
 

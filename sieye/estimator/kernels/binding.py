@@ -31,8 +31,8 @@ _NEEDS = {
 """Of the processor, as newer and older versions of numpy name it."""
 _LINE_BYTES = 64
 _HEADER = re.sub(r"/\*.*?\*/", "", (SOURCES / "kernels.h").read_text(encoding="utf-8"), flags=re.DOTALL)
-_SIZES = {name: int(value) for name, value in re.findall(r"(\w+) = (\d+)", _HEADER)}
-PADDING, PANEL, BATCH = _SIZES["PADDING"], _SIZES["PANEL"], _SIZES["BATCH"]
+SIZES = {name: int(value) for name, value in re.findall(r"(\w+) = (\d+)", _HEADER)}
+PADDING, PANEL, BATCH = SIZES["PADDING"], SIZES["PANEL"], SIZES["BATCH"]
 
 _loading = threading.Lock()
 
@@ -111,7 +111,8 @@ def _load(variant: str) -> ctypes.CDLL:
                 return ctypes.CDLL(str(compile_into(Path(folder), variant)))
     except (OSError, RuntimeError) as error:
         raise SieyeError(
-            f"sieye's inner loops are not compiled, and {error}. Install sieye again with pip, which compiles them."
+            f"sieye's inner loops are not compiled, and {error}. "
+            "Install sieye again with pip, which compiles them."
         ) from None
 
 

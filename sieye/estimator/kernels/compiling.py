@@ -1,4 +1,4 @@
-"""Making the shared libraries. The package's build runs this file alone, so it needs only the standard library."""
+"""Making the shared libraries. The package's build runs this file alone, with only the standard library."""
 
 import hashlib
 import importlib.util

@@ -13,6 +13,8 @@ enum {
     PADDING = 16,       /* a padded size is a multiple of this */
     PANEL = 32,         /* tilts, and patterns, that are weighed at once */
     BATCH = 256,        /* rows in a step of training */
+    MOST_WIDTH = 96,    /* of the first layer, with its linear path */
+    MOST_UNITS = 48,    /* of the second */
 };
 
 /* See LinkModel and Slots. */

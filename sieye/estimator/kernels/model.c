@@ -1,6 +1,6 @@
 /* The link's model: a pattern's edges, what each adds to the sums, and the voltage of those. */
 
-enum { MOST_WIDTH = 96, MOST_UNITS = 48, AT_ONCE = 8 };
+enum { AT_ONCE = 8 };
 enum { PADDED_WINDOW = (WINDOW + PADDING - 1) / PADDING * PADDING };
 
 /* One lane's part of a table: its least age, the age from which nothing changes, and its rows. */

@@ -125,7 +125,8 @@ def _correction_fields(survey: Survey, correction: Correction, ages: Ages) -> di
     table, second = layer_table(survey, correction.lags, weights[:-1], ages), padded_copy(network.second)
     matrix, count = padded_copy(interpolation_matrix(correction.stride)), PADDING // correction.stride + 3
     blocks = np.hsplit(matrix, matrix.shape[1] // PADDING)
-    firsts = [min(block.any(axis=1).argmax(), len(TIMES[:: correction.stride]) - count) for block in blocks]
+    last = len(TIMES[:: correction.stride]) - count
+    firsts = [min(int(block.any(axis=1).argmax()), last) for block in blocks]
     return {
         "width": weights.shape[1],
         "units": second.shape[1],

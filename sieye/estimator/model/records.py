@@ -94,7 +94,7 @@ def simulate(
 
 
 def _tabulate(survey: Survey) -> list[tuple[int, Floats]]:
-    """For each lane: its first age in UI, and from there on what an edge adds to the probe and the signals."""
+    """For each lane: its first age in UI, and from then on what an edge adds to the probe and signals."""
     ranges = [(-min(math.ceil(max(survey.delay - survey.latency, 0)) + 1, 14), survey.memory + 1)]
     ranges += [(coupling.ages[0], coupling.ages[1] + 1) for coupling in survey.couplings]
     tables = []

@@ -1,4 +1,4 @@
-"""What one edge adds to the model's sums, by its lane, its direction and its age, laid out for the kernels."""
+"""What one edge adds to the model's sums, by its lane, its direction and its age, for the kernels."""
 
 import math
 from collections.abc import Sequence

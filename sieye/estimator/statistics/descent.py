@@ -24,8 +24,8 @@ def descend(
 ) -> None:
     """Lower each pattern's sign times its voltage at a time of its own, in ticks. They are changed in place.
 
-    A sweep for each of `steps` tries every move once, or those `before` a place. A step is a small move's share
-    of its range.
+    A sweep for each of `steps` tries every move once, or those `before` a place. A step is a small move's
+    share of its range.
     """
     places = space.slots.places
     slots = np.arange(space.length) if before is None else np.flatnonzero(places < before)

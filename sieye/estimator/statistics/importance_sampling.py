@@ -209,7 +209,7 @@ class ImportanceSampler:
     def pick_errors(
         self, side: str, ends: Ends, decades: Integers, places: Integers, random: np.random.Generator
     ) -> tuple[Patterns, Flags]:
-        """For each decade and place, a pattern that is past that side, as likely as it is; and if there is one."""
+        """For each point, a pattern that is past that side, as likely as it is; and whether there is one."""
         weights = self.weigh_errors(side, ends, decades, places)[0]
         picked, ones = (
             each.pick_errors(places, self._past(each, side, ends, decades, places), random)

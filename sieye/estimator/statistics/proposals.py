@@ -90,7 +90,7 @@ class Tilts:
         return np.asarray(tilts[:, first::2] + 1j * tilts[:, first + 1 :: 2])
 
     def densities(self, patterns: Patterns, factors: Floats) -> Floats:
-        """Of the mixture that has these `log_density_factors`, over the true one, times its count of draws."""
+        """Of the mixture with these `log_density_factors`, over the true one, times its count of draws."""
         count, terms = -(-len(factors) // PANEL), factors.shape[1]
         filled = np.zeros((count * PANEL, terms), np.float32)
         filled[: len(factors)], filled[len(factors) :, -1] = factors, _NO_DRAWS

@@ -75,7 +75,7 @@ class WeightedSample:
         return Struct("Sample", count=count, capacity=capacity, depths=self._depths, weights=self.weights)
 
     def extremes(self, first: int, envelopes: Floats) -> Patterns:
-        """Of those from `first` on, the furthest at each time at which one reaches the inner or outer envelope."""
+        """Of those from `first` on, the furthest at each time at which one reaches either envelope."""
         depths, (inner, outer) = self.depths[:, first:], self.depth_of(envelopes)
         if not depths.size:
             return self.patterns[:0]
@@ -118,7 +118,7 @@ class WeightedSample:
         return np.asarray(ranges / 2 * (self._axis[1] - self._axis[0]))
 
     def weigh_errors(self, places: Integers, depths: Integers) -> Floats:
-        """For each point: the weight of the patterns that are in error there, and the sum of their squares."""
+        """For each point: the weight of the patterns in error there, and the sum of their squares."""
         sums = np.empty((2, len(places)))
         call("weigh_errors", self._kernel, len(places), places, depths, *sums)
         return sums
