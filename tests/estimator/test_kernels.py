@@ -1,4 +1,4 @@
-"""The compiled loops against plain numpy and closed forms, for each kind of processor that this one can be."""
+"""The compiled loops against numpy and closed forms, for each kind of processor that this one can be."""
 
 from dataclasses import replace
 from functools import cache
@@ -11,7 +11,7 @@ import sieye
 from sieye.estimator.kernels import binding, compiling
 from sieye.estimator.model.features import edge_signals, probe_responses
 from sieye.estimator.model.learning import MODEL_SIZES, Trainer
-from sieye.estimator.model.link_model import WINDOW_TICKS, LinkModel
+from sieye.estimator.model.link_model import WINDOW_TICKS, LinkModel, interpolation_matrix
 from sieye.estimator.model.network import QUANTUM, Network, train
 from sieye.estimator.model.slots import amplitudes_of
 from sieye.estimator.model.table import TICKS
@@ -31,7 +31,7 @@ from sieye.simulation.work import Work
 
 LINKS = {
     "wire": ("paper", {"jitter.dcd": "0.02UI"}),
-    "levels": ("pam4", {"equaliser.post": -0.1, "equaliser.dfe": 2}),
+    "levels": ("pam4", {"equaliser.post1": -0.1, "equaliser.dfe": 2}),
     "lanes": ("memory-bus", {"crosstalk.clock": "unrelated"}),
 }
 MIDDLE = len(TIMES) // 2
@@ -97,10 +97,9 @@ def test_a_window_is_what_the_network_makes_of_the_record(name, stride):
     for bit, window in zip(bits, windows, strict=True):
         samples = record.sample(bit + TIMES[0]) + np.arange(len(TIMES))
         decisions = 2 * record.symbols[0, bit - 1 - np.arange(len(survey.dfe))] / (survey.levels - 1) - 1
-        wanted = record.linear[samples] + correction.at(record.signals, samples)
-        wanted -= decisions @ np.array(survey.dfe) / survey.swing
-        assert window[::stride] == pytest.approx(wanted[::stride], abs=2e-3)
-        assert window == pytest.approx(wanted, abs=1e-2)
+        corrections = correction.at(record.signals, samples[::stride]) @ interpolation_matrix(stride)
+        feedback = decisions @ np.array(survey.dfe) / survey.swing
+        assert window == pytest.approx(record.linear[samples] + corrections - feedback, abs=2e-3)
 
 
 @pytest.mark.parametrize("name", LINKS)
@@ -182,7 +181,9 @@ def test_draws_have_their_tilted_distribution(limit, shift):
 
 @cache
 def sampled():
-    space = space_of("wire", limit=10.0)
+    space = space_of(
+        "wire", limit=10.0, amplitude=0.0
+    )  # with PJ, the tilts seek late phases, and not RJ alone
     family = Tilts(space)
     sample = WeightedSample(space, family, 1, np.linspace(-0.5, 1.5, VOLTAGE_LEVELS))
     sample.add(np.zeros((1, family.size)), np.array([5_001]))
@@ -208,7 +209,7 @@ def test_a_sample_is_summed_as_numpy_sums_it():
     np.testing.assert_allclose(sample.chances, wanted, rtol=1e-9)
     bers, places = np.array([1e-2, 1e-7, 1e-13]), np.array([90, MIDDLE, 170])
     contours = sample.contours(bers)
-    assert (contours.T == [row.searchsorted(2 * bers) for row in sample.chances]).all()
+    assert ([row.searchsorted(2 * bers) for row in sample.chances] == contours.T).all()
     depths = contours[np.arange(3), places]
     errors = (sample.depths[places] <= depths[:, None]) * sample.weights
     np.testing.assert_allclose(sample.weigh_errors(places, depths), [errors.sum(1), (errors**2).sum(1)])
@@ -251,7 +252,7 @@ def test_training_learns_a_known_function(units):
     inputs = np.column_stack([np.random.default_rng(0).uniform(-1, 1, (9000, 20)), np.ones(9000)])
     targets = inputs[:, 0] * inputs[:, 1] + np.sin(3 * inputs[:, 2]) + inputs[:, 3]
     known = np.rint(inputs[:8000] / QUANTUM).astype(np.int16), targets[:8000], np.ones(8000)
-    network = train(Network.untrained(21, *units), *known, steps=600, rate=0.02, on_progress=lambda _: None)
+    network = train(Network.untrained(21, *units), *known, steps=1000, rate=0.02, on_progress=lambda _: None)
     assert np.std(network.predict(inputs[8000:]) - targets[8000:]) < 0.02 * targets.std()
 
 

@@ -1,6 +1,7 @@
 /* Coordinate descent for the worst case. A move changes a few edges, so only their parts are summed again. */
 
 static const float LEAST_GAIN = 1e-6f; /* in swings: a smaller gain is rounding */
+enum { OFFSETS = 8 };                  /* of an unrelated clock, that each sweep tries */
 
 typedef struct {
     const Space *space;
@@ -92,10 +93,14 @@ static void turn_phase(Descent *descent, int which, double angle) {
 
 static void sweep(Descent *descent, int slot_count, const int32_t *slots, int turns_phases, float share) {
     const Space *space = descent->space;
-    descent->clocks = clocks_of(space, descent->pattern.phase);
     descent->value = INFINITY;
     sum_pattern(space, descent->pattern, descent->steps, descent->time, &descent->tried, 0);
     take_best(descent, 1);
+    /* An aggressor's edge is narrow, and small turns of its offset find no slope away from it. */
+    double offset = descent->pattern.phase[space->phases - 1];
+    for (int part = 1; part < OFFSETS * (space->phases > 1) * turns_phases; part++)
+        turn_phase(descent, 1, offset + TURN * part / OFFSETS - descent->pattern.phase[1]);
+    descent->clocks = clocks_of(space, descent->pattern.phase);
     for (const int32_t *slot = slots; slot < slots + slot_count; slot++) {
         for (int by = 1; by < space->model->levels; by++) change_symbol(descent, *slot, by);
         if (is_jittered(space, descent->steps, *slot)) move_edge(descent, *slot, share);
