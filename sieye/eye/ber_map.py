@@ -30,7 +30,11 @@ class BerMap:
     ones_share: float = 0.5
     """Of all symbols."""
     closeup: "BerMap | None" = None
-    """More rows, at uneven times around the peaks that fall between those here. Only the height uses it."""
+    """More rows between those here: at the peaks of the height, and where the width ends in a wall."""
+
+    @property
+    def with_closeup(self) -> list["BerMap"]:
+        return [self] if self.closeup is None else [self, self.closeup]
 
     @cached_property
     def ber(self) -> Floats:

@@ -24,8 +24,7 @@ class Chord:
 
 def tallest_chord(ber_map: BerMap, ber: float) -> Chord:
     """The height: from `start` to `end` in V, `at` a time in UI. BER 0 is the worst case."""
-    maps = [ber_map] if ber_map.closeup is None else [ber_map, ber_map.closeup]
-    chords = [longest_chord(each.times, *vertical_runs(each, ber)) for each in maps]
+    chords = [longest_chord(each.times, *vertical_runs(each, ber)) for each in ber_map.with_closeup]
     return max(chords, key=lambda chord: chord.length)
 
 
@@ -48,7 +47,7 @@ def vertical_runs(ber_map: BerMap, ber: float) -> tuple[Floats, Floats]:
     bottoms, tops = _longest_runs(
         ber_map.ber <= ber,
         ber_map.ber,
-        lambda row, column: _clearance(ber_map, row, volts[column]),
+        lambda row, column: _clearance(ber_map.highest_zero[row], ber_map.lowest_one[row], volts[column]),
         ber,
         volts,
     )
@@ -60,27 +59,29 @@ def vertical_runs(ber_map: BerMap, ber: float) -> tuple[Floats, Floats]:
 
 def horizontal_runs(ber_map: BerMap, ber: float, volts: Floats) -> tuple[Floats, Floats]:
     """The start and end of the longest run at each of `volts`, in UI. They are equal where it is closed."""
-    rates = ber_map.ber if volts is ber_map.volts else ber_at_voltages(ber_map, volts)
-    if ber == 0:
-        meets = (volts < ber_map.lowest_one[:, None]) & (volts > ber_map.highest_zero[:, None])
-    else:
-        meets = rates <= ber
+    maps = ber_map.with_closeup
+    times, order = np.unique(np.concatenate([each.times for each in maps]), return_index=True)
+    rates = np.vstack([ber_at_voltages(each, volts) for each in maps])
+    rates, bounds = rates[order], np.hstack([(each.highest_zero, each.lowest_one) for each in maps])[:, order]
+    meets = (volts > bounds[0, :, None]) & (volts < bounds[1, :, None]) if ber == 0 else rates <= ber
     return _longest_runs(
-        meets.T, rates.T, lambda column, row: _clearance(ber_map, row, volts[column]), ber, ber_map.times
+        meets.T, rates.T, lambda column, row: _clearance(*bounds[:, row], volts[column]), ber, times
     )
 
 
 def ber_at_voltages(ber_map: BerMap, volts: Floats) -> Floats:
     """The map's columns at any voltages, interpolated in log BER."""
+    if np.array_equal(volts, ber_map.volts):
+        return ber_map.ber
     place = np.interp(volts, ber_map.volts, np.arange(len(ber_map.volts)))
     below = np.minimum(place.astype(int), len(ber_map.volts) - 2)
     share = place - below
     return np.asarray(ber_map.ber[:, below] ** (1 - share) * ber_map.ber[:, below + 1] ** share)
 
 
-def _clearance(ber_map: BerMap, rows: Integers, volts: Floats) -> Floats:
+def _clearance(highest_zero: Floats, lowest_one: Floats, volts: Floats) -> Floats:
     """How far each point is inside the worst-case boundary, in V."""
-    return np.asarray(np.minimum(ber_map.lowest_one[rows] - volts, volts - ber_map.highest_zero[rows]))
+    return np.asarray(np.minimum(lowest_one - volts, volts - highest_zero))
 
 
 def longest_chord(places: Floats, starts: Floats, ends: Floats) -> Chord:
@@ -106,8 +107,13 @@ def _longest_runs(
 
     def boundary(inner: Integers, direction: int) -> Floats:
         outer, beyond = (np.clip(inner + steps * direction, 0, len(axis) - 1) for steps in (1, 2))
+        three = np.array([inner, outer, beyond])
         share = _share_inside(
-            rates[rows, [inner, outer, beyond]], clearance(rows, inner), clearance(rows, outer), ber
+            rates[rows, three],
+            np.diff(axis[three], axis=0),
+            clearance(rows, inner),
+            clearance(rows, outer),
+            ber,
         )
         return np.asarray(axis[inner] + share * (axis[outer] - axis[inner]))
 
@@ -119,10 +125,12 @@ def _longest_runs(
     return starts, ends
 
 
-def _share_inside(rates: Floats, inner_clear: Floats, outer_clear: Floats, ber: float) -> Floats:
+def _share_inside(
+    rates: Floats, steps: Floats, inner_clear: Floats, outer_clear: Floats, ber: float
+) -> Floats:
     """How much of the step from the last sample inside to the first outside still meets the BER.
 
-    `rates` has a row for each of these two, and one for the next sample outside.
+    `rates` has a row for each of these two, and one for the next sample outside; `steps` lie between them.
     """
     with np.errstate(divide="ignore", invalid="ignore"):
         crosses = (inner_clear > 0) & (outer_clear <= 0)
@@ -132,6 +140,7 @@ def _share_inside(rates: Floats, inner_clear: Floats, outer_clear: Floats, ber: 
         # A tail falls evenly in log BER. One that ends within the step goes on as it came until then.
         inner, outer, beyond = np.log(rates.astype(float))
         in_tail = (np.log(ber) - inner) / (outer - inner)
-        carried_on = np.where(beyond > outer, 1 - (outer - np.log(ber)) / (beyond - outer), 0.0)
+        fall = (beyond - outer) * steps[0] / steps[1]
+        carried_on = np.where(beyond > outer, 1 - (outer - np.log(ber)) / fall, 0.0)
         at_end = np.maximum(np.where(crosses, clear + (1 - clear) * ber / rates[1], 0.0), carried_on)
         return np.asarray(np.clip(np.nan_to_num(np.where(rates[0] > 0, in_tail, at_end)), 0, 1))

@@ -18,7 +18,7 @@ from sieye.estimator.statistics.patterns import Patterns, PatternSpace
 from sieye.estimator.statistics.proposals import Tilts
 from sieye.estimator.statistics.weighted_sample import WeightedSample, pick, systematic_resample
 from sieye.estimator.statistics.worst_case import WorstCase
-from sieye.estimator.threads import in_parallel
+from sieye.estimator.threads import Result, in_parallel
 from sieye.eye.ber_map import VOLTAGE_LEVELS
 from sieye.eye.rates import LEAST_BER
 from sieye.simulation.window import SAMPLES_PER_UI, TIMES
@@ -68,15 +68,17 @@ class ImportanceSampler:
         self.samples = [WeightedSample(space, self.tilts, level, self.axis) for level in (0, 1)]
         self._run(lambda sample: self._begin(sample, plain))
 
-    def _run(self, stage: Callable[[WeightedSample], None]) -> None:
+    def for_each_level(self, function: Callable[[WeightedSample], Result]) -> list[Result]:
+        return in_parallel(self._work, function, self.samples)
 
+    def _run(self, stage: Callable[[WeightedSample], None]) -> None:
         def run(sample: WeightedSample) -> tuple[Integers, Floats, Patterns]:
             first = len(sample.patterns)
             stage(sample)
             contours, envelopes = sample.contours(BER_DECADES), self._worst.envelopes[sample.level :: 2]
             return contours, sample.boundary(contours, BER_DECADES), sample.extremes(first, envelopes)
 
-        self._contours, boundaries, extremes = zip(*in_parallel(self._work, run, self.samples), strict=True)
+        self._contours, boundaries, extremes = zip(*self.for_each_level(run), strict=True)
         self._worst.consider(Patterns.join(extremes))
         self.boundaries = np.array(boundaries)
         """By level, decade and time."""

@@ -8,7 +8,7 @@ import numpy as np
 from sieye.arrays import Floats
 from sieye.estimator.kernels.binding import call
 from sieye.estimator.model.link_model import Correction, LinkModel
-from sieye.estimator.statistics.closeup import Peak, is_sharp, places_around, time_of
+from sieye.estimator.statistics.closeup import Peak, is_sharp, places_around, places_in_walls, time_of
 from sieye.estimator.statistics.importance_sampling import BER_DECADES, ImportanceSampler
 from sieye.estimator.statistics.patterns import Patterns, PatternSpace
 from sieye.estimator.statistics.tails import level_standard_errors, timing_standard_errors
@@ -160,13 +160,14 @@ class Prediction:
         ]
         # The BERs between two decades have their peaks between the decades' peaks.
         middles += [(a + b) // 2 for a, b in pairwise(middles) if abs(a - b) <= _SAME_PEAK]
-        places = np.union1d(places_around(middles), peak.places if peak else [])
+        walls = map(places_in_walls, (sampler.ends, sampler.centred_ends))
+        places = np.unique(np.concatenate([places_around(middles), peak.places if peak else [], *walls]))
         if not len(places):
             return whole
         fine = np.array([np.interp(places, grid, envelope) for envelope in envelopes])
         if peak:
             fine[:2, np.isin(places, peak.places)] = peak.envelopes
-        chances = [sample.chances_at(places) for sample in sampler.samples]
+        chances = sampler.for_each_level(lambda sample: sample.chances_at(places))
         nearest = None if corrections is None else corrections[:, :, np.rint(places).astype(int)]
         return replace(whole, closeup=self._map(time_of(places), chances, fine, nearest))
 
@@ -203,9 +204,11 @@ class Prediction:
     ) -> BerMap:
         survey, axis = self.space.model.survey, self.sampler.axis
         zeros, ones = (rows[:, :-1] for rows in chances)
-        shares = [sample.share for sample in self.sampler.samples]
         if corrections is not None:
-            zeros, ones = map(_moved, (zeros, ones), corrections / (axis[1] - axis[0]), shares)
+            own, depths = (zeros, ones), corrections / (axis[1] - axis[0])
+            zeros, ones = self.sampler.for_each_level(
+                lambda sample: _moved(own[sample.level], depths[sample.level], sample.share)
+            )
         highest_zero, lowest_one, lowest_zero, highest_one = survey.low + survey.swing * envelopes
         return BerMap(
             times=times,
@@ -216,7 +219,7 @@ class Prediction:
             highest_zero=highest_zero,
             highest_one=highest_one,
             lowest_zero=lowest_zero,
-            ones_share=shares[1],
+            ones_share=self.sampler.samples[1].share,
         )
 
 

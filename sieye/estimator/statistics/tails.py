@@ -31,7 +31,7 @@ def timing_scales(sampler: ImportanceSampler) -> Floats:
 
 def level_standard_errors(sampler: ImportanceSampler, places: Integers) -> Floats:
     """By level, decade and place, in swings."""
-    return np.array([sample.standard_errors(BER_DECADES, places) for sample in sampler.samples])
+    return np.array(sampler.for_each_level(lambda sample: sample.standard_errors(BER_DECADES, places)))
 
 
 def timing_standard_errors(sampler: ImportanceSampler) -> Floats:

@@ -14,8 +14,8 @@ from sieye.estimator.statistics.proposals import Tilts
 from sieye.eye.ber_map import VOLTAGE_LEVELS
 from sieye.simulation.window import TIMES
 
-_FIRST_CAPACITY = 24_000
-"""In patterns: what most eyes need."""
+_FIRST_CAPACITY, _GROWTH = 9_000, 18_000
+"""In patterns: what a rough eye needs, and about what sharpening adds."""
 
 
 class WeightedSample:
@@ -59,7 +59,7 @@ class WeightedSample:
         """Put their depths after those so far."""
         depths, first = self.depths, len(self.patterns)
         if first + len(patterns) > self._depths.shape[1]:
-            self._depths = np.empty((len(TIMES), first + len(patterns) + _FIRST_CAPACITY // 2), np.uint16)
+            self._depths = np.empty((len(TIMES), first + len(patterns) + _GROWTH), np.uint16)
             self._depths[:, :first] = depths
         axis, room = (self._axis[0], self._axis[1] - self._axis[0]), (first, self._depths.shape[1])
         call("trace_depths", self._space.kernel, *patterns.arguments, *axis, self.level, *room, self._depths)
