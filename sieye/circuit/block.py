@@ -75,6 +75,8 @@ class Block:
     """What the user called each node of a SPICE part."""
     longest_step: float | None = None
     """In s: a longer time step gives wrong results."""
+    band: float | None = None
+    """In Hz: where the fit that the signal passes through ends."""
     longest_run: float | None = None
     """In s: a longer run costs more than it saves."""
     delay: float = 0.0

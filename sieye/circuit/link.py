@@ -38,6 +38,7 @@ def build_link(study: Study) -> Block:
         common_node=_COMMON_NODE if len(legs) == 2 else None,
         edge_cards=wiring.edge_cards(),
         longest_step=min((block.longest_step for block in blocks if block.longest_step), default=None),
+        band=min((block.band for block in blocks if block.band), default=None),
         longest_run=min((block.longest_run for block in blocks if block.longest_run), default=None),
         delay=sum(block.delay for block in blocks),
         cuts=tuple(cut for block in blocks for cut in block.cuts),

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from sieye.arrays import Floats
+from sieye.circuit.linearity import is_linear
 from sieye.errors import InputError
 from sieye.simulation.deck import Run
 from sieye.simulation.simulator import Simulator
@@ -17,15 +18,18 @@ _STEP_SHARE = 0.2
 """The share of the tolerance that the time step may use up."""
 _BUSY_BITS = (0, 1, 0, 1, 1, 0, 1, 0, 0, 1, 0)
 _SAMPLES = 256
+_LEAST_STEPS_IN_A_FIT = 32
 
 
 def first_steps(simulator: Simulator) -> int:
-    study, longest = simulator.study, simulator.link.longest_step
-    period = study.signal.bit_period
+    study, link = simulator.study, simulator.link
+    period, longest = study.signal.bit_period, link.longest_step
     if study.estimate.time_step is not None:
         return round(period / study.estimate.time_step)
     # ngspice steps finely through a sharp ramp by itself; halving shows whether the rest needs more.
     steps = round(min(max(20 * period / study.signal.edge_time, 64), 400))
+    if link.band is not None and is_linear(link):  # nothing in it is faster than its channel
+        steps = min(steps, max(round(20 * period * link.band), _LEAST_STEPS_IN_A_FIT))
     steps = max(steps, math.ceil(period / longest - 1e-6)) if longest else steps
     if steps > MAX_STEPS_PER_BIT:
         raise InputError(

@@ -118,6 +118,7 @@ class FittedPath:
             wires=self.model.ports // 2,
             cards=multiport_cards(self.model, self.reference, name, self.legs),
             longest_step=longest_step(self.band),
+            band=self.band,
             delay=self.delay,
             warnings=self.warnings,
             notes=self.notes,
