@@ -3,8 +3,8 @@
     python benchmarks/real_links.py [--only PART]... [--links NAME...] [--without-old]
 
 The parts are `links`, the five that have aims; `cases`, the memory of the other studies in ../shared/cases;
-`examples`; and `aggressors`. Each eye is a whole command with an empty cache, on all cores. It exits with 1
-if a limit is missed. Run it on an idle machine.
+`examples`; and `aggressors`. Each eye is a whole command with an empty cache, on all cores, and a short one
+is the median of up to five. It exits with 1 if a limit is missed. Run it on an idle machine.
 """
 
 import argparse
@@ -31,11 +31,24 @@ AIMS = {
 """The least gain in speed over the old release, and the most simulated bits."""
 MUST_CONVERGE = ("ddr4",)
 MOST_MEGABYTES, MOST_TIMES_PAPER, MOST_TIMES_ALONE = 500, 8, 5
+MOST_ROUNDS, ENOUGH_SECONDS = 5, 25
 COUPLED = "memory-bus"
 PARTS = ("links", "cases", "examples", "aggressors")
 COLUMNS = ("Seconds", "Simulated bits", "Peak memory", "Converged")
 
-example_eye = cache(cold_eye)
+
+def median_eyes(study: str, checkouts: list[Path]) -> list[ColdEye]:
+    """The checkouts take turns, since a shared machine's speed changes within seconds."""
+    rounds: list[list[ColdEye]] = []
+    while len(rounds) < MOST_ROUNDS and sum(eye.seconds for each in rounds for eye in each) < ENOUGH_SECONDS:
+        rounds.append([cold_eye(study, checkout=checkout) for checkout in checkouts])
+    by_checkout = (sorted(eyes, key=lambda eye: eye.seconds) for eyes in zip(*rounds, strict=True))
+    return [eyes[len(eyes) // 2] for eyes in by_checkout]
+
+
+@cache
+def example_eye(name: str) -> ColdEye:
+    return median_eyes(name, [PROJECT])[0]
 
 
 def heading(first: str, *more: str) -> None:
@@ -53,9 +66,9 @@ def row(name: str, eye: ColdEye, *more: str) -> Iterator[str]:
 def links(studies: dict[str, str], old: Path | None) -> Iterator[str]:
     heading("Link", *(("Before: seconds", "bits", "memory", "converged", "Times as fast") if old else ()))
     for name, study in studies.items():
-        (least_gain, most_bits), eye, beside = AIMS[name], cold_eye(study), []
-        if old is not None:
-            before = cold_eye(study, checkout=old)
+        (least_gain, most_bits), beside = AIMS[name], []
+        eye, *others = median_eyes(study, [PROJECT, old] if old else [PROJECT])
+        for before in others:
             gain = before.seconds / eye.seconds
             beside = [f"{before.seconds:.1f}", f"{before.bits:,}", f"{before.megabytes:.0f} MB"]
             beside += ["yes" if before.converged else "no", f"{gain:.2f}"]

@@ -18,7 +18,7 @@ _LEAST_WITH_SPAN = 2
 _FAR_WITHOUT_NETWORK, _FAR_WITH_NETWORK = 4.0, 1.0
 """The misses, in tolerances, from which a size is skipped. The first network takes off about three quarters
 of the miss, and each later size a third."""
-_STALLED = 0.8
+_STALLED = 0.7
 """Of the miss before it: a size that leaves more has gained little."""
 _PROGRESS_AT_START, _PROGRESS_A_SIZE, _PROGRESS_TO_FIT = 0.2, 0.07, 0.04
 

@@ -31,8 +31,9 @@ _ON_CONTOUR = 0.003
 """In swings: a trace counts for all contours that are this near, as they crowd before a worst case."""
 _NEAR_LAST_CONTOUR = 0.01
 """In swings: past the last contour, a trace's weight falls by e over this distance."""
-_WIDENING_APPLIED = 0.7
-"""The formula holds for independent misses. A contour's errors are of a few kinds, each with its own miss."""
+_WIDENING_APPLIED = np.interp(-np.log10(BER_DECADES), [3, 6], [1, 0.7])[:, None]
+"""By decade. The formula holds for independent misses, but a deep contour's errors are of a few kinds, each
+with its own miss."""
 _WIDENING_LEFT, _MEAN_LEFT = 0.4, 0.2
 """The shares of the two parts of a correction by which it may itself be wrong."""
 

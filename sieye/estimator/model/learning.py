@@ -32,8 +32,8 @@ MODEL_SIZES = (
     ModelSize(500),
     ModelSize(840, 192, (31, 16), 1_000),
     ModelSize(2_200, 256, (47, 32), 1_600),
-    ModelSize(5_000, 320, (63, 32), 4_000),
-    ModelSize(11_000, 384, (95, 48), 6_000),
+    ModelSize(5_000, 320, (63, 32), 7_000),
+    ModelSize(11_000, 384, (95, 48), 9_000),
 )
 _AROUND = np.arange(-12, 13, 2)
 """The samples that are trained on around each place where a run bounds the eye."""
