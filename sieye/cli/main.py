@@ -39,6 +39,8 @@ COMMANDS = {
 }
 _MODULES = dict.fromkeys(("optimise", "sensitivity", "corners", "yield"), "design")
 _SPELLINGS = {"optimize": "optimise"}
+_OBJECTS_A_COLLECTION = 50_000
+"""With Python's 700, the collector would go through a long file's lines again and again as they are read."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -46,6 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for name in THREAD_VARIABLES:
         os.environ.setdefault(name, "1")
     share_one_heap()
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # not every console has Ω

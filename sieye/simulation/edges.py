@@ -8,7 +8,6 @@ import numpy as np
 from sieye.arrays import Floats, Integers
 from sieye.circuit.linearity import is_linear
 from sieye.errors import InputError, SimulationError
-from sieye.simulation.deck import Run
 from sieye.simulation.restless import where_restless
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.stimulus import Stream
@@ -73,6 +72,8 @@ def find_edges(simulator: Simulator, steps: int) -> Edges:
     """From `steps` time steps a bit on. Raises SimulationError for a link that does not settle."""
     lines = simulator.link.delay / simulator.study.signal.bit_period
     length = 16 + math.ceil(5 * lines)
+    if simulator.link.band is not None:  # a lossy channel's tail outlasts its echoes
+        length = min(round(_MOST_GROWTH * length), _longest_run(lines))
     while True:
         up, down, length, busy = _settled_edges(simulator, steps, length, lines)
         simulator.keep_working_settings()
@@ -134,15 +135,15 @@ def _settled_edges(
     """The responses to the input's rise and fall, simulated until no echo can still be on its way.
 
     A linear link's fall mirrors its rise, so only the level that it starts from is simulated. Also gives
-    their length in bits, and the responses to the `busy_runs` if these could go beside a second try.
+    their length in bits, and the responses to the `busy_runs` if these could go beside the others.
     """
-    longest = 2 * MAX_ORDER + math.ceil(3 * lines)
+    longest, is_mirrored = _longest_run(lines), is_linear(simulator.link)
     busy: list[Floats] = []
-    beside: list[Run] = []
+    beside = busy_runs(simulator, steps, lines) if is_mirrored else []
     while True:
         step_up = np.minimum(np.arange(length + 1), 1)
         streams = [Stream(bits, np.zeros(length + 1)) for bits in (step_up, 1 - step_up)]
-        if is_mirrored := is_linear(simulator.link):
+        if is_mirrored:
             streams[1] = Stream(np.ones(1, int), np.zeros(1))
         seen = simulator.execute(
             [*(simulator.plan(stream, steps, EDGE_SAMPLES) for stream in streams), *beside]
@@ -166,6 +167,10 @@ def _settled_edges(
             return up, down, length, busy
         length = math.ceil(growth * length)
         length = longest if length > _NEARLY_LONGEST * longest else length
+
+
+def _longest_run(lines: float) -> int:
+    return 2 * MAX_ORDER + math.ceil(3 * lines)
 
 
 def _growth(left: Floats, length: int, round_trip: float) -> float:

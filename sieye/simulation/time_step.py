@@ -44,15 +44,15 @@ def choose_step(
 ) -> tuple[int, float]:
     """Halve the step until a busy pattern no longer changes. Returns the steps a bit and their error.
 
-    `busy` holds the responses to the first step's `busy_runs`, if they have been made.
+    `busy` holds the responses to the first step's `busy_runs`, if they were made before `delay` was known.
     """
     estimate = simulator.study.estimate
     error = math.inf
     while True:
-        before, error = (
-            error,
-            step_error(busy or simulator.execute(busy_runs(simulator, steps, delay)), swing),
-        )
+        runs = busy_runs(simulator, steps, delay)
+        if not busy or len(busy[0]) < runs[0].bits * _SAMPLES:
+            busy = simulator.execute(runs)
+        before, error = error, step_error(busy, swing)
         good = error <= _STEP_SHARE * estimate.tolerance
         no_gain = error > 0.7 * before and error <= estimate.tolerance
         if good or no_gain or estimate.time_step is not None or 2 * steps > MAX_STEPS_PER_BIT:
@@ -62,7 +62,9 @@ def choose_step(
 
 def busy_runs(simulator: Simulator, steps: int, delay: float) -> list[Run]:
     """A busy pattern at half the step, and at the step."""
-    bits = np.array([*_BUSY_BITS, *[0] * (math.ceil(delay) + 2)])
+    # Mostly the lines decide its length, so that it can be run before the delay is known.
+    lines = simulator.link.delay / simulator.study.signal.bit_period
+    bits = np.array([*_BUSY_BITS, *[0] * (max(math.ceil(delay) + 1, math.ceil(lines) + 2) + 1)])
     victim = Stream(bits, 0.1 * np.sin(np.arange(len(bits)) * 2.4))
     stream = replace(
         victim, aggressors=(Stream(np.roll(bits, 1), victim.shifts),) * (simulator.link.lanes - 1)

@@ -28,7 +28,7 @@ class ChirpTransform:
             return np.asarray(np.exp(1j * np.pi * (step * spacing * np.arange(start, stop) ** 2 % 2)))
 
         self.places = places
-        self._size = _quick_size(last + len(places))
+        self._size = quick_size(last + len(places))
         self._before, self._after = is_given * chirp(0, last + 1), chirp(places.start, places.stop)
         self._kernel = np.fft.fft(chirp(places.start - last, places.stop).conj(), self._size)
 
@@ -40,6 +40,6 @@ class ChirpTransform:
         return np.asarray(sums * self._after + rows[:, self._between] @ self._turns)
 
 
-def _quick_size(least: int) -> int:
-    """A length with small factors only."""
+def quick_size(least: int) -> int:
+    """An FFT's length with small factors only."""
     return min(odd << (-(-least // odd) - 1).bit_length() for odd in (1, 3, 5, 9, 15, 25, 27))

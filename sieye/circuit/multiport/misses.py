@@ -4,6 +4,7 @@ import numpy as np
 
 from sieye.arrays import Floats
 from sieye.circuit.cubics import spline
+from sieye.circuit.multiport.chirp import quick_size
 from sieye.circuit.multiport.model import Complexes
 from sieye.circuit.multiport.path import FittedPath
 from sieye.circuit.running import running_mean
@@ -30,7 +31,7 @@ def misses_of(path: FittedPath, frequencies: Floats, period: float) -> Complexes
     grid, data = path.grid[own], path.on_grid[own]
     count = max(3, int(np.searchsorted(grid, min(path.frequencies[-1], frequencies[-1]), "right")))
     grid, data = grid[:count], data[:count]
-    span, samples = 1 / grid[1], 4 * count
+    span, samples = 1 / grid[1], quick_size(4 * count)
     emphasis = 1 / (1 + (2 * grid * period) ** 2) ** 0.5  # as in the spectrum of the bits
     on_grid = (data - path.model.response(grid)) * emphasis[:, None, None]
     window = max(1, round(samples * min(_WINDOW_BITS * period / span, 1 / 8)))

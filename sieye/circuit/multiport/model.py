@@ -26,10 +26,15 @@ def filter_responses(poles: Complexes, frequencies: Floats) -> Complexes:
 
     A real pole is a low-pass. A pair is two filters: a low-pass and a band-pass of the second order.
     """
-    s = 2j * np.pi * frequencies[:, None]
-    size = np.abs(poles)
-    second_order = size * np.where(poles.imag > 0, size, s) / (s**2 - 2 * poles.real * s + size**2)
-    return np.asarray(np.where(poles.imag == 0, size / (s + size), second_order))
+    s, responses = 2j * np.pi * frequencies, np.empty((len(poles), len(frequencies)), complex)
+    for place, (pole, size) in enumerate(zip(poles, np.abs(poles), strict=True)):
+        if pole.imag == 0:
+            responses[place] = size / (s + size)
+        elif pole.imag > 0:
+            responses[place] = size**2 / (s * (s - 2 * pole.real) + size**2)
+        else:
+            responses[place] = responses[place - 1] * (s / size)
+    return responses.T
 
 
 def _warped(frequencies: Floats, step: float) -> Floats:

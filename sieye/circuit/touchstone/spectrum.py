@@ -46,7 +46,7 @@ def group_delay(frequencies: Floats, through: Complexes) -> float:
     fine = steps <= 1.2 * finest
     # A little below 0 is noise or too much de-embedding; anything further is most of a turn.
     delay = ((-np.angle(turns[fine].sum()) / (2 * np.pi) + 0.1) % 1 - 0.1) / steps[fine].mean()
-    for most in np.geomspace(finest, steps.max(), 8)[1:] * 1.001:
+    for most in np.geomspace(finest, steps.max(), 3 if fine.all() else 8)[1:] * 1.001:
         weights = np.abs(turns) * (steps <= most)
         slips = np.angle(turns * np.exp(2j * np.pi * steps * delay))
         delay -= (weights * slips).sum() / (2 * np.pi * (weights * steps).sum() or 1.0)

@@ -123,13 +123,9 @@ class Prediction:
             self._work.advance(min(stage / stages, 1))
             wanted = np.maximum(needs - 1, 0)
             chains = int(np.clip(_CHAINS_A_NEED * wanted.sum(), *_LATER_CHAINS))
-            self._extend(
-                np.sqrt(wanted) + _STANDING_NEEDS,
-                chains // 8,
-                chains,
-                chains // 2,
-                _LATER_DRAWS,
-            )
+            # A linear link has few ways into its eye, and the first stages have found them.
+            searches = 0 if self.space.model.survey.is_linear else chains // 2
+            self._extend(np.sqrt(wanted) + _STANDING_NEEDS, chains // 8, chains, searches, _LATER_DRAWS)
 
     def _needs(self) -> Floats:
         """By side and decade: how many times over the sampling's variance is its aim."""
