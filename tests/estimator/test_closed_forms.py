@@ -82,3 +82,14 @@ def test_a_forced_order_that_leaves_out_much_says_so(make_study):
     full, short = (sieye.estimate_eye(study.with_values({"estimate.bit_order": m})).at(0) for m in (None, 1))
     assert abs(short.height - full.height) <= short.height_error
     assert (full.converged, short.converged) == (True, False)
+
+
+def test_a_wall_of_jitter_is_found_between_the_maps_times(make_study):
+    # The tail falls by all its decades within two of the map's steps.
+    sigma, amplitude = 0.001, 0.0537
+    jitter = {"rj_sigma": sigma, "pj_amplitude": amplitude, "pj_period": 7.3}
+    values = {f"jitter__{key}": ui * 1e-9 for key, ui in jitter.items()}
+    eye = sieye.estimate_eye(make_study(DIVIDER, **values, jitter__rj_limit=LIMIT))
+    for ber in (1e-4, 1e-6, 1e-9, 1e-12):
+        wanted = divider_width(ber, sigma, amplitude, 0)[0]
+        assert eye.at(ber).width_at_mid_swing == pytest.approx(wanted, abs=0.001)

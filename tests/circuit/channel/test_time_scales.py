@@ -91,3 +91,12 @@ def test_a_long_lossy_cable_has_the_eye_of_a_short_one_with_the_same_loss(kind):
     long, short = eye(delay), eye(10e-9)
     assert long.at(1e-6).height == pytest.approx(short.at(1e-6).height, rel=0.01)
     assert long.delay - short.delay == pytest.approx(delay - 10e-9, abs=5e-11)
+
+
+def test_a_narrow_channel_takes_longer_steps_and_gives_the_same_eye():
+    line = LineChannel(impedance=50, delay=1e-9, skin_loss=0.5, dielectric_loss=1.5)
+    study = from_parts(5e9, 50, FILE, {"resistance": 50}, line, np.arange(1, 801) * 1e7)
+    usual, fine = quick_eye(study), quick_eye(study.with_values({"estimate.time_step": 2e-10 / 128}))
+    assert readout(usual).survey.steps_per_bit < 64
+    assert usual.at(0).height == pytest.approx(fine.at(0).height, abs=0.002 * (fine.high - fine.low))
+    assert fine.at(0).height > 0.05 * (fine.high - fine.low)
