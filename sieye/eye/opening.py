@@ -61,11 +61,11 @@ def horizontal_runs(ber_map: BerMap, ber: float, volts: Floats) -> tuple[Floats,
     """The start and end of the longest run at each of `volts`, in UI. They are equal where it is closed."""
     maps = ber_map.with_closeup
     times, order = np.unique(np.concatenate([each.times for each in maps]), return_index=True)
-    rates = np.vstack([ber_at_voltages(each, volts) for each in maps])
-    rates, bounds = rates[order], np.hstack([(each.highest_zero, each.lowest_one) for each in maps])[:, order]
-    meets = (volts > bounds[0, :, None]) & (volts < bounds[1, :, None]) if ber == 0 else rates <= ber
+    rates = np.vstack([ber_at_voltages(each, volts) for each in maps])[order]
+    zeros, ones = np.hstack([(each.highest_zero, each.lowest_one) for each in maps])[:, order]
+    meets = (volts > zeros[:, None]) & (volts < ones[:, None]) if ber == 0 else rates <= ber
     return _longest_runs(
-        meets.T, rates.T, lambda column, row: _clearance(*bounds[:, row], volts[column]), ber, times
+        meets.T, rates.T, lambda column, row: _clearance(zeros[row], ones[row], volts[column]), ber, times
     )
 
 
