@@ -84,7 +84,7 @@ def previews():
 
 
 def preview_accuracy(name, key):
-    """At 1e-12, once idle work has done the stops beside the study's own, and every fourth."""
+    """At 1e-12, once idle work has done the stops beside the study's own, and every third."""
     study = sieye.load_study(name)
     stops = slider_stops(study, key, own := study.values()[key])
     here = stops.index(own)

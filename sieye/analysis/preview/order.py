@@ -1,18 +1,18 @@
 """The order in which to compute a slider's stops, so that every stop soon has neighbours on both sides."""
 
-_STRIDES = (4, 2)
-"""Every fourth stop is near enough for a preview of those between."""
+_STRIDE = 3
+"""Every third stop is near enough for a preview of those between. With every fourth, a knee is 10 % off."""
 
 
 def coarse_to_fine(count: int, here: int) -> list[int]:
-    """The other places among `count`: the two beside `here`, then the ends and ever finer grids.
+    """The other places among `count`: the two beside `here`, then the ends and a grid, then the rest.
 
-    The grids do not depend on `here`, so what was computed before a move still counts after it.
+    The grid does not depend on `here`, so what was computed before a move still counts after it.
     """
 
     def rank(place: int) -> tuple[int, int, int]:
         distance = abs(place - here)
-        fineness = 0 if place == count - 1 else sum(place % stride != 0 for stride in _STRIDES)
-        return -1 if distance == 1 else fineness, distance, -place
+        is_between = place % _STRIDE != 0 and place != count - 1
+        return -1 if distance == 1 else is_between, distance, -place
 
     return sorted((place for place in range(count) if place != here), key=rank)

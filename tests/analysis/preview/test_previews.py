@@ -88,6 +88,6 @@ def test_idle_work_takes_the_next_stops_and_then_leaves_no_wide_gap(here):
     beside = [place for place in (here + 1, here - 1) if 0 <= place < 22]
     assert order[: len(beside)] == beside
     assert sorted([here, *order]) == list(range(22))
-    early = sorted([here, *order[:9]])
+    early = sorted([here, *order[:10]])
     assert (early[0], early[-1]) == (0, 21)
-    assert max(after - before for before, after in pairwise(early)) <= 4
+    assert max(after - before for before, after in pairwise(early)) <= 3
