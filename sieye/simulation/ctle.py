@@ -12,6 +12,8 @@ from sieye.study.study import Study
 _APART = 1e-5
 """Equal poles are moved this share apart, so that one formula serves."""
 _SETTLING_CONSTANTS = 9
+_SETTLINGS_KEPT = 4
+"""After so many of its memories, the transient is under the rounding."""
 
 
 @dataclass(frozen=True)
@@ -49,13 +51,14 @@ class Ctle:
         """Exact for straight lines between the samples, which lie along the last axis and start from rest."""
         count, (low, high) = volts.shape[-1], sorted((self.pole1, self.pole2))
         high = max(high, low * (1 + _APART))
-        transient = np.zeros(count)
+        ages = np.arange(min(count, _SETTLINGS_KEPT * self.memory * samples_per_ui))
+        transient = np.zeros(len(ages))
         for own, other in ((low, high), (high, low)):
             rate = 2 * math.pi * own / samples_per_ui
             # The step response's part with this pole, averaged over each sample.
             size = (1 - own / self.zero) / (1 - own / other) * math.expm1(-rate) / rate
-            transient += size * np.exp(-np.minimum(rate * np.arange(count), 200))
+            transient += size * np.exp(-np.minimum(rate * ages, 200))
         steps = np.diff(volts.astype(float), prepend=volts[..., :1])
-        padded = 1 << (2 * count - 1).bit_length()
+        padded = 1 << (count + len(ages) - 1).bit_length()
         spectrum = np.fft.rfft(steps, padded) * np.fft.rfft(transient, padded)
         return np.asarray(self.gain * (volts + np.fft.irfft(spectrum, padded)[..., :count]))

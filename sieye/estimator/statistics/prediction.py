@@ -89,7 +89,7 @@ class Prediction:
         self.sampler = ImportanceSampler(space, worst, plain, self._work)
         self.drift = np.zeros(len(BER_DECADES))
         """By decade: how far the latest stages lowered the height, in swings."""
-        self.is_sharp = False
+        self.is_sharp, self._is_rough = False, rough
         stages = [_ROUGH_STAGE] if rough else list(_FIRST_STAGES)
         if earlier is not None and np.array_equal(earlier.space.slots.places, space.slots.places):
             self.sampler.inherit(earlier.sampler)
@@ -158,7 +158,7 @@ class Prediction:
         middles += [(a + b) // 2 for a, b in pairwise(middles) if abs(a - b) <= _SAME_PEAK]
         walls = map(places_in_walls, (sampler.ends, sampler.centred_ends))
         places = np.unique(np.concatenate([places_around(middles), peak.places if peak else [], *walls]))
-        if not len(places):
+        if self._is_rough or not len(places):
             return whole
         fine = np.array([np.interp(places, grid, envelope) for envelope in envelopes])
         if peak:
