@@ -6,7 +6,7 @@ import numpy as np
 
 from sieye.arrays import Floats
 from sieye.estimator.checks.contours import Check
-from sieye.estimator.checks.error_budget import add_up_errors, sampling_errors
+from sieye.estimator.checks.error_budget import add_up_errors, beside_replays
 from sieye.estimator.checks.omissions import omission_errors
 from sieye.estimator.checks.replays import Trace
 from sieye.estimator.checks.witnesses import Boundary, witness_worst_case
@@ -47,6 +47,8 @@ _NEARBY_SHARE = 1 / 3
 """Of all replays, about this share lies near any one decade."""
 _LEAST_ALLOWED = 0.6
 """The model may always take this share of the tolerance, whatever the omissions leave."""
+_MOST_OMITTED = 0.88
+"""While they take less of it, the last replays aim for what they leave."""
 _LEAST_WIDE_EYE = 0.05
 """In swings: the width of a lower eye is too touchy to be worth any work."""
 _STALE_WORST_CASE = 0.002
@@ -167,9 +169,7 @@ class EyeEstimate:
         if is_of_one_model:
             check.add_witnesses(boundary.proposed)
         # The sampling's error is known now, and the replays must make up for it if it is over its share.
-        levels, timing = (np.hypot(*each) for each in sampling_errors(prediction))
-        sampled = np.array([levels[np.arange(len(BER_DECADES)), prediction.sampler.ends.middle], timing])
-        self._omitted[:, :-1], self._reserve = np.hypot(self._omitted[:, :-1], sampled), _LAST_RESERVE
+        self._omitted[:, :-1], self._reserve = beside_replays(check, self._omitted[:, :-1]), _LAST_RESERVE
         is_in_reach = self._contour_excess(check, check.biases).max() < _WORTH_A_TRY
         self._settle(check, (_LAST_ROOM if is_in_reach else _CONSOLATION_ROOM) * self._room, is_last=True)
         return boundary
@@ -238,6 +238,8 @@ class EyeEstimate:
         )
         # Where the omissions alone miss the tolerance, a model that is as good as they are will do.
         least = np.maximum(_LEAST_ALLOWED * allowed, omitted)
+        if reserve == _LAST_RESERVE:
+            least *= omitted > _MOST_OMITTED * allowed
         left = np.maximum(allowed**2 * (1 - reserve**2) - omitted**2, least**2)
         return np.asarray(
             np.array([errors[0] + np.minimum(gaps, 0), errors[1] * (gaps > _LEAST_WIDE_EYE * ideal)])

@@ -14,7 +14,7 @@ from sieye.eye.region import Region
 from sieye.eye.sampling_point import SamplingPoint
 from sieye.simulation.window import SAMPLES_PER_UI
 
-_LEAST_JUMP = 4
+_LEAST_JUMP = 2
 """In samples of the map. A smaller change of a width is the flanks' slope, which its error has already."""
 _LIKELY_SHARE = 0.4
 """Of a stated error: what is passed, in a given direction, one time in four. Rarer jumps are left out."""

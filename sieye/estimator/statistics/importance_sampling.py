@@ -47,6 +47,8 @@ _NEARLY_TALLEST = 0.006
 so lies wherever errors were missed."""
 _CENTRED_SHARE = 0.2
 """Of the tilts at the ends: those at the receiver's runs, which no maximum draws toward a weak spot."""
+_AT_VERY_END = 0.5
+"""Of those at an end of the width. The rest lie a few samples inside it, where ringing may cut the run."""
 _WORST_CASE_SHARE = 0.35
 """Of the chains that start from known patterns: those that start from the worst case."""
 _FIRST_SEARCHED_DECADE = 3
@@ -153,7 +155,9 @@ class ImportanceSampler:
         )
         longest = np.where(sides < 2, self.nearly_tallest(decades, random), longest)
         places = np.where(random.random(count) < _CENTRED_SHARE, centred, longest)
-        return np.array([decades, np.clip(places + random.integers(-1, 2, count), 0, len(TIMES) - 1)])
+        inward = np.array([0, 0, 1, -1])[sides] * (random.geometric(_AT_VERY_END, count) - 1)
+        places = places + inward + random.integers(-1, 2, count)
+        return np.array([decades, np.clip(places, 0, len(TIMES) - 1)])
 
     def nearly_tallest(self, decades: Integers, random: np.random.Generator) -> Integers:
         """For each decade, a random place at which its height could well be."""
