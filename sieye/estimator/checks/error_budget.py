@@ -62,12 +62,11 @@ def add_up_errors(study: Study, check: Check, boundary: Boundary, unsettled: Flo
     runs = np.vstack(
         [np.maximum(runs, unsettled[:-1, None]), np.hypot(*boundary.level_errors) + worst_case_drift]
     )
-    runs = np.maximum(np.hypot(runs, omitted_height), least[:, None])
-    worst_height = max(np.hypot(boundary.errors[0] + worst_case_drift, omitted_height), least[-1])
+    runs = np.hypot(runs, omitted_height)
+    worst_height = np.hypot(boundary.errors[0] + worst_case_drift, omitted_height)
+    height = np.maximum(np.append(error_of_greatest(sampler.gaps, runs[:-1]), worst_height), least)
     # A closed eye's figures are right unless the error could open it.
-    height = np.maximum(
-        np.append(error_of_greatest(sampler.gaps, runs[:-1]), worst_height) + np.minimum(gaps, 0), 0
-    )
+    height, runs = np.maximum(height + np.minimum(gaps, 0), 0), np.maximum(runs, least[:, None])
     width = np.append(np.hypot(check.timing.of_both(), np.hypot(*sampled_timing)), boundary.errors[1])
     worst_levels = boundary.level_errors[:, None] + worst_case_drift / 2
     levels = np.concatenate(
