@@ -40,6 +40,8 @@ _SEARCHING_SHARE = 0.6
 """Of those stages: how many a learned model with RJ always gets."""
 _CHAINS_A_NEED, _LATER_CHAINS, _MOST_NEED = 4, (70, 90), 100
 """A stage's size follows the excess of variance, within these bounds; one outlier must not take it all."""
+_SEARCHES_BY_LIMIT = (5, 7), (0.5, 2.0)
+"""For each chain, by the RJ's cut-off in σ. Where one edge can go further, there are many more ways in."""
 _STANDING_NEEDS = _FIRST_NEEDS * np.linspace(0.2, 0.8, len(BER_DECADES))
 """A way into the eye that has not been found shows in no variance, so each decade keeps a share, the
 deep ones most."""
@@ -123,9 +125,15 @@ class Prediction:
             self._work.advance(min(stage / stages, 1))
             wanted = np.maximum(needs - 1, 0)
             chains = int(np.clip(_CHAINS_A_NEED * wanted.sum(), *_LATER_CHAINS))
-            # A linear link has few ways into its eye, and the first stages have found them.
-            searches = 0 if self.space.model.survey.is_linear else chains // 2
+            searches = round(chains * self._searches_a_chain)
             self._extend(np.sqrt(wanted) + _STANDING_NEEDS, chains // 8, chains, searches, _LATER_DRAWS)
+
+    @property
+    def _searches_a_chain(self) -> float:
+        """A linear link has few ways into its eye, and the first stages have found them."""
+        jitter = self.space.jitter
+        reach = jitter.limit if jitter.sigma else 0
+        return 0.0 if self.space.model.survey.is_linear else float(np.interp(reach, *_SEARCHES_BY_LIMIT))
 
     def _needs(self) -> Floats:
         """By side and decade: how many times over the sampling's variance is its aim."""
