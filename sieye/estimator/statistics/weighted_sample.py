@@ -4,6 +4,10 @@ Each is weighted by its true density over that of the whole mixture: multiple im
 balance heuristic (Veach and Guibas), self-normalised.
 """
 
+import mmap
+import sys
+from contextlib import suppress
+
 import numpy as np
 
 from sieye.arrays import Floats, Integers
@@ -14,8 +18,8 @@ from sieye.estimator.statistics.proposals import Tilts
 from sieye.eye.ber_map import VOLTAGE_LEVELS
 from sieye.simulation.window import TIMES
 
-_FIRST_CAPACITY, _GROWTH = 9_000, 18_000
-"""In patterns: what a rough eye needs, and about what sharpening adds."""
+_CAPACITY = 70_000
+"""In patterns, and seldom outgrown. Only the part that is filled takes memory."""
 
 
 class WeightedSample:
@@ -33,7 +37,7 @@ class WeightedSample:
         self.tilts: Floats = np.zeros((0, tilts.size))
         self._mixture = tilts.log_density_factors(self.tilts, np.zeros(0, int))
         self._density = np.zeros(0)
-        self._depths = np.empty((len(TIMES), _FIRST_CAPACITY), np.uint16)
+        self._depths = _room_for(_CAPACITY)
         self.weights: Floats = np.zeros(0)
         self.chances = np.zeros((len(TIMES), VOLTAGE_LEVELS + 1))
         """At each time, the probability of each depth or less."""
@@ -59,7 +63,7 @@ class WeightedSample:
         """Put their depths after those so far."""
         depths, first = self.depths, len(self.patterns)
         if first + len(patterns) > self._depths.shape[1]:
-            self._depths = np.empty((len(TIMES), first + len(patterns) + _GROWTH), np.uint16)
+            self._depths = _room_for(first + len(patterns) + _CAPACITY)
             self._depths[:, :first] = depths
         axis, room = (self._axis[0], self._axis[1] - self._axis[0]), (first, self._depths.shape[1])
         call("trace_depths", self._space.kernel, *patterns.arguments, *axis, self.level, *room, self._depths)
@@ -129,6 +133,15 @@ class WeightedSample:
         reached = self.weigh_errors(places, depths)[0] * random.random(len(places))
         call("pick_errors", self._kernel, len(places), places, depths, reached, rows)
         return self.patterns[rows]
+
+
+def _room_for(patterns: int) -> Integers:
+    """In small pages: numpy would ask for huge ones, and the rows' empty ends would then take memory too."""
+    memory = mmap.mmap(-1, 2 * len(TIMES) * patterns, flags=mmap.MAP_PRIVATE)
+    if sys.platform == "linux":
+        with suppress(OSError):  # a kernel without huge pages
+            memory.madvise(mmap.MADV_NOHUGEPAGE)
+    return np.frombuffer(memory, np.uint16).reshape(len(TIMES), patterns)
 
 
 def pick(weights: Floats, random: np.random.Generator) -> Integers:
