@@ -58,10 +58,10 @@ def built_in_section(section: Channel, cards: tuple[Card, ...], period: float) -
     if not isinstance(section, LineChannel):
         exact = solve_cards(cards, above_dc(frequencies), _REFERENCE)
         return Section(_REFERENCE, exact, exact)
-    model = solve_cards(cards, frequencies, section.impedance)
     has_lines = any(card.text.lower().startswith("t") for card in cards)
     if has_lines and section.resistance <= _DEFINED_AS_LUMPS * section.impedance:
-        return Section(section.impedance, model, model)
+        return exact_line(section, period)
+    model = solve_cards(cards, frequencies, section.impedance)
     return Section(section.impedance, model, line_s(section, frequencies), "the lumped model of its line")
 
 
