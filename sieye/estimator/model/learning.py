@@ -30,7 +30,7 @@ class ModelSize:
 
 MODEL_SIZES = (
     ModelSize(500),
-    ModelSize(840, 192, (31, 16), 1_000),
+    ModelSize(500, 192, (31, 16), 1_000),
     ModelSize(2_200, 256, (47, 32), 1_600),
     ModelSize(5_000, 320, (63, 32), 7_000),
     ModelSize(11_000, 384, (95, 48), 9_000),

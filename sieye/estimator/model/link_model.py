@@ -44,8 +44,9 @@ class Correction:
         return weights
 
     def at(self, signals: Floats, samples: Integers) -> Floats:
-        inputs = self.lags.read(signals, samples) @ self.projection[:-1] + self.projection[-1]
-        return self.scale * self.network.predict(inputs)
+        packed = np.empty((len(samples), self.projection.shape[1]), np.int16)
+        self.pack_inputs(signals, samples, packed)
+        return self.scale * self.network.predict(QUANTUM * packed)
 
     def pack_inputs(self, signals: Floats, samples: Integers, packed: Integers) -> None:
         """Fill a row for each of `samples`, in the form that training takes."""
