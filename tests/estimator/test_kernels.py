@@ -218,6 +218,36 @@ def test_a_sample_is_summed_as_numpy_sums_it():
     assert picked.z[:, space.bit].mean() == pytest.approx(np.average(z, weights=errors[1]), abs=0.1)
 
 
+@pytest.mark.parametrize("stride", [1, 2, 4])
+@pytest.mark.parametrize("times", [range(0, 37), range(61, 195), range(203, len(TIMES))])
+def test_a_narrowed_sample_is_the_whole_one_within_its_times_and_the_earlier_one_outside(times, stride):
+    space = space_of("wire")
+    model = LinkModel(space.model.survey, replace(space.model.correction, stride=stride))
+    space = PatternSpace(model, space.jitter, None, 0)
+    family, axis = Tilts(space), np.linspace(-0.5, 1.5, VOLTAGE_LEVELS)
+    early, whole, narrowed = samples = [WeightedSample(space, family, 1, axis) for _ in range(3)]
+    for sample in samples:
+        sample.add(np.zeros((1, family.size)), np.array([300]))
+    narrowed.narrow(times)
+    tilts = family.of_moved_edges(1)
+    for sample in (whole, narrowed):
+        sample.add(tilts, np.full(len(tilts), 50))
+
+    inside, outside = np.array(times), np.setdiff1d(np.arange(len(TIMES)), times)
+    assert np.abs(narrowed.depths[inside].astype(int) - whole.depths[inside]).max() <= 1
+    whole.depths[inside] = narrowed.depths[inside]  # rounding may differ
+    whole.add(tilts[:0], np.zeros(0, int))
+    for like, places in ((whole, inside), (early, outside)):
+        fine, depths = places[3:-3:40] + 0.4, np.full(len(places), VOLTAGE_LEVELS // 2)
+        for read in (
+            lambda sample, places=places: sample.chances[places],
+            lambda sample, fine=fine: sample.chances_at(fine),
+            lambda sample, places=places: sample.standard_errors(np.array([0.1, 0.01]), places),
+            lambda sample, places=places, depths=depths: sample.weigh_errors(places, depths),
+        ):
+            np.testing.assert_allclose(read(narrowed), read(like), rtol=1e-9)
+
+
 @pytest.mark.parametrize("name", ["wire", "levels"])
 def test_chains_keep_the_true_distribution_past_their_limit(name):
     space, times = space_of(name, limit=2.5), WINDOW_TICKS[[MIDDLE - 40] * 40_000]

@@ -55,11 +55,12 @@ typedef struct {
     const double *symbol_divergences, *z_divergences, *phase_divergences;
 } Family;
 
-/* See WeightedSample. `depths` has a row of `capacity` for each time. */
+/* See WeightedSample. `depths` has a row of `capacity` for each time. The times from `first_time` to before
+ * `end_time` have `count` patterns, and the others have `early_count`. */
 typedef struct {
-    int count, capacity;
-    const uint16_t *depths;
-    const double *weights;
+    int capacity, first_time, end_time, count, early_count;
+    uint16_t *depths;
+    const double *weights, *early_weights;
 } Sample;
 
 /* One layer in training, with its optimiser's state. Both sizes are padded. */
@@ -107,7 +108,7 @@ void stretch(const Family *family, int tilt_count, double *tilts, const double *
 
 /* weighted_sample.c */
 void trace_depths(const Space *space, int count, const int8_t *symbols, const float *z, const double *phase,
-                  float origin, float step, int level, int first, int capacity, uint16_t *depths);
+                  float origin, float step, int level, const Sample *sample);
 void cumulate(const Sample *sample, double *chances);
 void find_depths(int rows, const double *chances, int count, const double *wanted, int32_t *depths);
 void depth_ranges(const Sample *sample, const double *chances, int place_count, const int32_t *places,

@@ -1,7 +1,7 @@
 /* The link's model: a pattern's edges, what each adds to the sums, and the voltage of those. */
 
 enum { AT_ONCE = 8 };
-enum { PADDED_WINDOW = (WINDOW + PADDING - 1) / PADDING * PADDING };
+enum { PARTS = 5, TRACE = WINDOW + PARTS * PADDING }; /* a trace is summed so many vectors at a time */
 
 /* One lane's part of a table: its least age, the age from which nothing changes, and its rows. */
 typedef struct {
@@ -176,25 +176,29 @@ INLINE void sum_over_time(const Model *model, int count, const Mix *mixes, int s
 }
 
 static void add_correction(const Model *model, int count, const int32_t *slots, const float *steps,
-                           const int32_t *shifts, float *volts) {
+                           const int32_t *shifts, int first, int end, float *volts) {
     enum { RELISTED = SAMPLE_TICKS * 64 }; /* the table goes on for this long after an edge has settled */
-    int stride = model->stride, knots = (WINDOW - 1) / stride + 1, listed = 0;
+    int stride = model->stride, listed = 0, first_knot = first, end_knot = MIN(end, WINDOW);
+    if (stride > 1) {
+        first_knot = model->first_knots[first / PADDING];
+        end_knot = model->first_knots[(end - 1) / PADDING] + model->knots_a_block;
+    }
     float coarse[WINDOW];
     Mix mixes[count + 1];
     Sums sums;
     memset(sums.linear, 0, sizeof sums.linear);
-    for (int knot = 0; knot < knots; knot += AT_ONCE) {
-        int time = knot * stride * SAMPLE_TICKS;
-        if (time % RELISTED == 0) listed = list_mixes(model, count, slots, steps, shifts, time - TICKS / 2, mixes);
+    for (int knot = first_knot; knot < end_knot; knot += AT_ONCE) {
+        if ((knot - first_knot) * stride * SAMPLE_TICKS % RELISTED == 0)
+            listed = list_mixes(model, count, slots, steps, shifts, knot * stride * SAMPLE_TICKS - TICKS / 2, mixes);
         if (stride == 1) sum_over_time(model, listed, mixes, 1, &sums); /* which reads each row once */
         else sum_over_time(model, listed, mixes, stride, &sums);
-        finish(model, &sums, MIN(AT_ONCE, knots - knot), coarse + knot);
+        finish(model, &sums, MIN(AT_ONCE, end_knot - knot), coarse + knot);
         for (int mix = 0; mix < listed; mix++) mixes[mix].row += AT_ONCE * stride * model->width;
     }
     if (stride == 1)
-        for (int time = 0; time < WINDOW; time++) volts[time] += coarse[time];
+        for (int time = first; time < end_knot; time++) volts[time] += coarse[time];
     else
-        for (int time = 0; time < PADDED_WINDOW; time += LANES) {
+        for (int time = first / PADDING * PADDING; time < end; time += LANES) {
             const float *weights = model->knot_weights + time / PADDING * model->knots_a_block * PADDING;
             const float *near = coarse + model->first_knots[time / PADDING];
             Vector sum = AT(volts + time);
@@ -204,31 +208,35 @@ static void add_correction(const Model *model, int count, const int32_t *slots, 
         }
 }
 
-/* A pattern's voltage at all times of the BER map, and at those that pad it. */
+/* A pattern's voltage at the BER map's times from `first` to before `end`. `volts` has room for a TRACE. */
 static void trace(const Model *model, const int8_t *symbols, const float *steps, const int32_t *shifts,
-                  float *volts) {
-    enum { PARTS = PADDED_WINDOW / PADDING };
+                  int first, int end, float *volts) {
     int32_t slots[model->length];
     int count = list_edges(model->length, steps, slots);
-    for (int start = 0; start < PADDED_WINDOW; start += PARTS * LANES) {
-        Vector sums[PARTS], feedback = all(fed_back(model, symbols));
+    const float *responses[count + 1];
+    float sizes[count + 1];
+    for (int edge = 0; edge < count; edge++) {
+        int slot = slots[edge];
+        responses[edge] = response_of(model, slot, steps[slot], -TICKS / 2 - shifts[slot]);
+        sizes[edge] = fabsf(steps[slot]);
+    }
+    Vector feedback = all(fed_back(model, symbols));
+    for (int start = first / PADDING * PADDING; start < end; start += PARTS * LANES) {
+        Vector sums[PARTS];
         UNROLLED for (int part = 0; part < PARTS; part++) sums[part] = -feedback;
-        for (int edge = 0; edge < count; edge++) {
-            int slot = slots[edge];
-            const float *response = response_of(model, slot, steps[slot], -TICKS / 2 - shifts[slot]) + start;
+        for (int edge = 0; edge < count; edge++)
             UNROLLED for (int part = 0; part < PARTS; part++)
-                sums[part] += fabsf(steps[slot]) * AT(response + part * LANES);
-        }
+                sums[part] += sizes[edge] * AT(responses[edge] + start + part * LANES);
         UNROLLED for (int part = 0; part < PARTS; part++) AT(volts + start + part * LANES) = sums[part];
     }
-    if (model->width) add_correction(model, count, slots, steps, shifts, volts);
+    if (model->width) add_correction(model, count, slots, steps, shifts, first, end, volts);
 }
 
 void model_windows(const Model *model, int count, const int8_t *symbols, const int32_t *shifts, float *volts) {
-    float steps[model->length], padded[PADDED_WINDOW];
+    float steps[model->length], padded[TRACE];
     for (long row = 0; row < count; row++) {
         find_steps(model, symbols + row * model->length, steps);
-        trace(model, symbols + row * model->length, steps, shifts + row * model->length, padded);
+        trace(model, symbols + row * model->length, steps, shifts + row * model->length, 0, WINDOW, padded);
         memcpy(volts + row * WINDOW, padded, WINDOW * sizeof(float));
     }
 }

@@ -2,36 +2,50 @@
 
 enum { DEPTHS = VOLTAGE_LEVELS + 1 };
 
-/* Fills the columns from `first` on. The axis starts at `origin` and rises by `step`. */
+/* The traces that were worked out at one time. */
+typedef struct {
+    int count;
+    const uint16_t *depths;
+    const double *weights;
+} Row;
+
+INLINE Row row_at(const Sample *sample, long time) {
+    const uint16_t *depths = sample->depths + time * sample->capacity;
+    if (sample->first_time <= time && time < sample->end_time) return (Row){sample->count, depths, sample->weights};
+    return (Row){sample->early_count, depths, sample->early_weights};
+}
+
+/* Fills the columns after the sample's. The axis starts at `origin` and rises by `step`. */
 void trace_depths(const Space *space, int count, const int8_t *symbols, const float *z, const double *phase,
-                  float origin, float step, int level, int first, int capacity, uint16_t *depths) {
+                  float origin, float step, int level, const Sample *sample) {
     enum { GROUP = 32 }; /* a line of the processor's cache */
-    float steps[space->model->length], volts[PADDED_WINDOW] ALIGNED, levels_a_swing = 1 / step;
+    float steps[space->model->length], volts[TRACE] ALIGNED, levels_a_swing = 1 / step;
     int32_t shifts[space->model->length];
-    uint16_t own[GROUP][PADDED_WINDOW];
+    int first = sample->first_time, end = sample->end_time;
+    uint16_t own[GROUP][WINDOW], *depths = sample->depths + sample->count;
     for (int start = 0; start < count; start += GROUP) {
         int group = MIN(GROUP, count - start);
         for (int row = 0; row < group; row++) {
             Pattern pattern = pattern_at(space, symbols, z, phase, start + row);
             find_steps(space->model, pattern.symbols, steps);
             find_shifts(space, pattern, steps, shifts);
-            trace(space->model, pattern.symbols, steps, shifts, volts);
-            for (int time = 0; time < PADDED_WINDOW; time++) {
+            trace(space->model, pattern.symbols, steps, shifts, first, end, volts);
+            for (int time = first; time < end; time++) {
                 float place = MAX((volts[time] - origin) * levels_a_swing + 1, 0.f);
                 int under = (int)MIN(place, (float)VOLTAGE_LEVELS);
                 own[row][time] = level ? under : VOLTAGE_LEVELS - under;
             }
         }
-        for (long time = 0; time < WINDOW; time++)
-            for (int row = 0; row < group; row++) depths[time * capacity + first + start + row] = own[row][time];
+        for (long time = first; time < end; time++)
+            for (int row = 0; row < group; row++) depths[time * sample->capacity + start + row] = own[row][time];
     }
 }
 
-/* At each time, the probability of each depth or less. */
+/* At each time that has all the patterns, the probability of each depth or less. */
 void cumulate(const Sample *sample, double *chances) {
     enum { GROUP = 4 }; /* times whose sums need not wait for each other */
-    for (long next = 0; next < WINDOW; next += GROUP) {
-        long first = MIN(next, WINDOW - GROUP), capacity = sample->capacity;
+    for (long next = sample->first_time; next < sample->end_time; next += GROUP) {
+        long first = MIN(next, sample->end_time - GROUP), capacity = sample->capacity;
         double *rows = chances + first * DEPTHS, sums[GROUP] = {0};
         const uint16_t *depths = sample->depths + first * capacity;
         memset(rows, 0, GROUP * DEPTHS * sizeof(double));
@@ -68,12 +82,12 @@ void depth_ranges(const Sample *sample, const double *chances, int place_count, 
                   int count, const double *wanted, int32_t *ranges) {
     double squares[DEPTHS], most[DEPTHS], least[DEPTHS];
     for (int column = 0; column < place_count; column++) {
-        const uint16_t *depths = sample->depths + (long)places[column] * sample->capacity;
+        Row traces = row_at(sample, places[column]);
         const double *own = chances + places[column] * DEPTHS;
         double variance = 0, deviation = 0, upper = -INFINITY, lower = -INFINITY;
         memset(squares, 0, sizeof squares);
-        for (int row = 0; row < sample->count; row++)
-            squares[depths[row]] += sample->weights[row] * sample->weights[row];
+        for (int row = 0; row < traces.count; row++)
+            squares[traces.depths[row]] += traces.weights[row] * traces.weights[row];
         for (int depth = 0; depth < DEPTHS; depth++) {
             if (squares[depth] > 0) deviation = sqrt(variance += squares[depth]);
             most[depth] = upper = MAX(upper, own[depth] + deviation);
@@ -99,13 +113,13 @@ INLINE int has_error(const uint16_t *depths, int count, int depth) {
 void weigh_errors(const Sample *sample, int count, const int32_t *places, const int32_t *depths, double *sums,
                   double *squares) {
     for (int point = 0; point < count; point++) {
-        const uint16_t *own = sample->depths + (long)places[point] * sample->capacity;
+        Row traces = row_at(sample, places[point]);
         double sum[BLOCK] = {0}, square[BLOCK] = {0};
-        for (int first = 0; first < sample->count; first += BLOCK) {
-            int end = MIN(BLOCK, sample->count - first);
-            if (!has_error(own + first, end, depths[point])) continue;
+        for (int first = 0; first < traces.count; first += BLOCK) {
+            int end = MIN(BLOCK, traces.count - first);
+            if (!has_error(traces.depths + first, end, depths[point])) continue;
             for (int part = 0; part < end; part++) {
-                double weight = sample->weights[first + part] * (own[first + part] <= depths[point]);
+                double weight = traces.weights[first + part] * (traces.depths[first + part] <= depths[point]);
                 sum[part] += weight, square[part] += weight * weight;
             }
         }
@@ -119,13 +133,13 @@ void pick_errors(const Sample *sample, int count, const int32_t *places, const i
                  const double *reached, int32_t *rows) {
     for (int point = 0; point < count; point++) {
         double sum = 0;
-        const uint16_t *own = sample->depths + (long)places[point] * sample->capacity;
+        Row traces = row_at(sample, places[point]);
         rows[point] = 0;
-        for (int first = 0; first < sample->count && sum <= reached[point]; first += BLOCK) {
-            int end = MIN(first + BLOCK, sample->count);
-            if (!has_error(own + first, end - first, depths[point])) continue;
+        for (int first = 0; first < traces.count && sum <= reached[point]; first += BLOCK) {
+            int end = MIN(first + BLOCK, traces.count);
+            if (!has_error(traces.depths + first, end - first, depths[point])) continue;
             for (int row = first; row < end && sum <= reached[point]; row++)
-                if (own[row] <= depths[point]) rows[point] = row, sum += sample->weights[row];
+                if (traces.depths[row] <= depths[point]) rows[point] = row, sum += traces.weights[row];
         }
     }
 }

@@ -45,14 +45,19 @@ def places_in_walls(ends: Ends) -> Floats:
     return np.asarray((steps[counts >= _WALL, None] * _PARTS + np.arange(1, _PARTS)).ravel() / _PARTS)
 
 
+def knots_around(place: float, length: int) -> range:
+    """The indices that `between` reads."""
+    start = min(max(int(place) - 1, 0), length - 4)
+    return range(start, start + 4)
+
+
 def between(traces: Floats | Integers, place: float) -> Floats:
     """Cubic interpolation along the first axis."""
-    start = min(max(int(place) - 1, 0), len(traces) - 4)
+    knots = knots_around(place, len(traces))
     factors = [
-        np.prod([(place - start - other) / (knot - other) for other in range(4) if other != knot])
-        for knot in range(4)
+        np.prod([(place - other) / (knot - other) for other in knots if other != knot]) for knot in knots
     ]
-    return np.asarray(np.array(factors) @ traces[start : start + 4])
+    return np.asarray(np.array(factors) @ traces[knots.start : knots.stop])
 
 
 def time_of(place: Floats | float) -> Floats:

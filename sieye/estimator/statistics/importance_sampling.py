@@ -40,6 +40,8 @@ _BEYOND_ENDS = 12
 """In samples of the map: the contours end up to about this far past the worst case."""
 _STILL_NEAR = 0.1
 """In swings: where a contour is closed by more than this, no figure is read from it."""
+_SPARE_TIMES = 4
+"""In samples of the map: how far to either side of that later patterns are traced."""
 _SWINGS_A_UI = 3
 """In a contour's length. By it a gate's steep flanks get their share of the tilts."""
 _NEARLY_TALLEST = 0.006
@@ -69,6 +71,15 @@ class ImportanceSampler:
         self.axis = np.linspace(low - room, high + room, VOLTAGE_LEVELS)
         self.samples = [WeightedSample(space, self.tilts, level, self.axis) for level in (0, 1)]
         self._run(lambda sample: self._begin(sample, plain))
+        # Where one symbol in ten is wrong at any threshold, the plain patterns have told all there is.
+        first, last = np.flatnonzero(self._is_near.any(axis=0))[[0, -1]]
+        for sample in self.samples:
+            sample.narrow(range(max(first - _SPARE_TIMES, 0), min(last + _SPARE_TIMES + 1, len(TIMES))))
+
+    @property
+    def _is_near(self) -> Flags:
+        """By decade and time."""
+        return np.asarray(self.gaps > np.minimum(self.ends.gap[:, None], 0) - _STILL_NEAR)
 
     def for_each_level(self, function: Callable[[WeightedSample], Result]) -> list[Result]:
         return in_parallel(self._work, function, self.samples)
@@ -138,7 +149,7 @@ class ImportanceSampler:
 
     def _around(self, sample: WeightedSample, count: int) -> Integers:
         """Decades and places, evenly along the contours' length."""
-        is_near = self.gaps > np.minimum(self.ends.gap[:, None], 0) - _STILL_NEAR
+        is_near = self._is_near
         is_near[0] = False  # plain patterns serve the first decade
         rises = np.abs(np.gradient(self.boundaries[sample.level], axis=1))
         lengths = is_near * (1 / SAMPLES_PER_UI + rises / _SWINGS_A_UI)

@@ -12,7 +12,7 @@ import numpy as np
 
 from sieye.arrays import Floats, Integers
 from sieye.estimator.kernels.binding import Struct, call
-from sieye.estimator.statistics.closeup import between
+from sieye.estimator.statistics.closeup import between, knots_around
 from sieye.estimator.statistics.patterns import Patterns, PatternSpace
 from sieye.estimator.statistics.proposals import Tilts
 from sieye.eye.ber_map import VOLTAGE_LEVELS
@@ -39,8 +39,13 @@ class WeightedSample:
         self._density = np.zeros(0)
         self._depths = _room_for(_CAPACITY)
         self.weights: Floats = np.zeros(0)
+        self._traced, self._early_weights = range(len(TIMES)), self.weights
         self.chances = np.zeros((len(TIMES), VOLTAGE_LEVELS + 1))
         """At each time, the probability of each depth or less."""
+
+    def narrow(self, times: range) -> None:
+        """Trace further patterns only at these times. The others keep the patterns and weights so far."""
+        self._traced, self._early_weights = times, self.weights
 
     def add(self, tilts: Floats, counts: Integers) -> None:
         """Draw `counts` patterns from each tilt, and weigh all patterns against the whole mixture."""
@@ -65,8 +70,8 @@ class WeightedSample:
         if first + len(patterns) > self._depths.shape[1]:
             self._depths = _room_for(first + len(patterns) + _CAPACITY)
             self._depths[:, :first] = depths
-        axis, room = (self._axis[0], self._axis[1] - self._axis[0]), (first, self._depths.shape[1])
-        call("trace_depths", self._space.kernel, *patterns.arguments, *axis, self.level, *room, self._depths)
+        axis = self._axis[0], self._axis[1] - self._axis[0]
+        call("trace_depths", self._space.kernel, *patterns.arguments, *axis, self.level, self._kernel)
 
     @property
     def depths(self) -> Integers:
@@ -75,12 +80,22 @@ class WeightedSample:
 
     @property
     def _kernel(self) -> Struct:
-        count, capacity = len(self.patterns), self._depths.shape[1]
-        return Struct("Sample", count=count, capacity=capacity, depths=self._depths, weights=self.weights)
+        return Struct(
+            "Sample",
+            capacity=self._depths.shape[1],
+            first_time=self._traced.start,
+            end_time=self._traced.stop,
+            count=len(self.patterns),
+            early_count=len(self._early_weights),
+            depths=self._depths,
+            weights=self.weights,
+            early_weights=self._early_weights,
+        )
 
     def extremes(self, first: int, envelopes: Floats) -> Patterns:
         """Of those from `first` on, the furthest at each time at which one reaches either envelope."""
-        depths, (inner, outer) = self.depths[:, first:], self.depth_of(envelopes)
+        times = slice(self._traced.start, self._traced.stop)
+        depths, (inner, outer) = self.depths[times, first:], self.depth_of(envelopes[:, times])
         if not depths.size:
             return self.patterns[:0]
         least, most = depths[depths.min(axis=1) <= inner], depths[depths.max(axis=1) >= outer]
@@ -88,10 +103,13 @@ class WeightedSample:
 
     def chances_at(self, places: Floats) -> Floats:
         """The same as `chances`, between the map's times."""
-        rows = (
-            np.clip(np.rint(between(self.depths, place)), 0, VOLTAGE_LEVELS).astype(int) for place in places
-        )
-        return np.array([np.bincount(row, self.weights, VOLTAGE_LEVELS + 1).cumsum() for row in rows])
+        chances = []
+        for place in places:
+            is_traced = all(time in self._traced for time in knots_around(place, len(TIMES)))
+            weights = self.weights if is_traced else self._early_weights
+            depths = np.clip(np.rint(between(self.depths[:, : len(weights)], place)), 0, VOLTAGE_LEVELS)
+            chances.append(np.bincount(depths.astype(int), weights, VOLTAGE_LEVELS + 1).cumsum())
+        return np.array(chances)
 
     def depth_of(self, volts: Floats) -> Integers:
         first, step = float(self._axis[0]), float(self._axis[1] - self._axis[0])
