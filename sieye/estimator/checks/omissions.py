@@ -29,7 +29,7 @@ def context_of(model: LinkModel) -> tuple[int, int]:
     before = max(
         _LEAST_CONTEXT, 2 - int(felt.min(initial=0)), math.ceil(2 * min(survey.delay, _MOST_ECHO_DELAY))
     )
-    last = max(int(slots.places[slots.lanes == 0].max()), int(felt.max(initial=0)))
+    last = max(model.last_in_eye, int(felt.max(initial=0)))
     return -min(before + 2 * any(survey.taps), -int(slots.places.min())), last
 
 

@@ -73,6 +73,8 @@ class LinkModel:
         before, after = (2, 1) if any(survey.taps) else (0, 0)
         self.memory = max(survey.memory + before, reach + before, len(survey.dfe)) + 1
         self.history = self.memory if history is None else max(history, len(survey.dfe))
+        self.last_in_eye = math.floor(1.5 + lead) + after
+        """The victim's last place that acts within the symbol. The map goes on for half a UI."""
         spans = [(-self.history, math.floor(2 + lead) + after)]
         for first, last in (coupling.ages for coupling in survey.couplings):
             spans.append((-max(last, min(reach, AGGRESSOR_REACH)) - before - 1, 2 - first + after))
