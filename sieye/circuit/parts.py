@@ -9,7 +9,6 @@ from sieye.circuit.drivers import inverter_block, series_block, source_block
 from sieye.circuit.launch import launch_of
 from sieye.circuit.line import line_block
 from sieye.circuit.short_lines import with_short_lines_lumped
-from sieye.circuit.spice.block import spice_block
 from sieye.circuit.supply import supply_block
 from sieye.circuit.termination import across_block, termination_block
 from sieye.circuit.wires import Wire, wires_of
@@ -136,4 +135,6 @@ def _driver_block(study: Study, driver: Driver) -> Block:
 
 
 def _users_block(study: Study) -> Block:
+    from sieye.circuit.spice.block import spice_block  # a link of built-in parts need not load the reader
+
     return with_short_lines_lumped(spice_block(study), launch_of(study))
