@@ -2,9 +2,9 @@
 
     python benchmarks/real_links.py [--only PART]... [--links NAME...] [--without-old]
 
-The parts are `links`, the five that have aims; `cases`, the memory of the other studies in ../shared/cases;
+The parts are `links`, those that have aims; `cases`, the memory of the other studies in ../shared/cases;
 `examples`; and `aggressors`. Each eye is a whole command with an empty cache, on all cores, and a short one
-is the median of up to five. It exits with 1 if a limit is missed. Run it on an idle machine.
+is the median of up to nine. It exits with 1 if a limit is missed. Run it on an idle machine.
 """
 
 import argparse
@@ -12,7 +12,7 @@ import math
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -22,6 +22,7 @@ from sieye.study.examples import example_names
 
 OLD_RELEASE = "fd94b83"
 AIMS = {
+    "paper": (1.3, math.inf),
     "inverter": (1.3, math.inf),
     "microstrip": (2.5, 600),
     "open_drain": (2.0, 6_000),
@@ -29,19 +30,21 @@ AIMS = {
     "bsim_clamped": (2.0, math.inf),
 }
 """The least gain in speed over the old release, and the most simulated bits."""
+AS_RELEASED = {"paper": ["jitter.rj_limit=5"]}
+"""The old release's example cuts its RJ off sooner, and both must be given one study."""
 MUST_CONVERGE = ("ddr4",)
 MOST_MEGABYTES, MOST_TIMES_PAPER, MOST_TIMES_ALONE = 500, 8, 5
-MOST_ROUNDS, ENOUGH_SECONDS = 5, 25
+MOST_ROUNDS, ENOUGH_SECONDS = 9, 45
 COUPLED = "memory-bus"
 PARTS = ("links", "cases", "examples", "aggressors")
 COLUMNS = ("Seconds", "Simulated bits", "Peak memory", "Converged")
 
 
-def median_eyes(study: str, checkouts: list[Path]) -> list[ColdEye]:
+def median_eyes(study: str, checkouts: list[Path], settings: Sequence[str] = ()) -> list[ColdEye]:
     """The checkouts take turns, since a shared machine's speed changes within seconds."""
     rounds: list[list[ColdEye]] = []
     while len(rounds) < MOST_ROUNDS and sum(eye.seconds for each in rounds for eye in each) < ENOUGH_SECONDS:
-        rounds.append([cold_eye(study, checkout=checkout) for checkout in checkouts])
+        rounds.append([cold_eye(study, settings, checkout) for checkout in checkouts])
     by_checkout = (sorted(eyes, key=lambda eye: eye.seconds) for eyes in zip(*rounds, strict=True))
     return [eyes[len(eyes) // 2] for eyes in by_checkout]
 
@@ -67,7 +70,7 @@ def links(studies: dict[str, str], old: Path | None) -> Iterator[str]:
     heading("Link", *(("Before: seconds", "bits", "memory", "converged", "Times as fast") if old else ()))
     for name, study in studies.items():
         (least_gain, most_bits), beside = AIMS[name], []
-        eye, *others = median_eyes(study, [PROJECT, old] if old else [PROJECT])
+        eye, *others = median_eyes(study, [PROJECT, old] if old else [PROJECT], AS_RELEASED.get(name, ()))
         for before in others:
             gain = before.seconds / eye.seconds
             beside = [f"{before.seconds:.1f}", f"{before.bits:,}", f"{before.megabytes:.0f} MB"]
@@ -130,7 +133,7 @@ def main() -> int:
         parser.error(f"{', '.join(absent)}: neither an example nor in {options.cases}")
 
     misses: list[str] = []
-    if "links" in parts and (chosen := {name: found[name] for name in AIMS if name in wanted}):
+    if "links" in parts and (chosen := {name: found.get(name, name) for name in AIMS if name in wanted}):
         with tempfile.TemporaryDirectory() as folder:
             misses += links(chosen, None if options.without_old else check_out_old(Path(folder)))
     if "cases" in parts and (
