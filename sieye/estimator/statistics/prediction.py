@@ -40,8 +40,10 @@ _SEARCHING_SHARE = 0.6
 """Of those stages: how many a learned model with RJ always gets."""
 _CHAINS_A_NEED, _LATER_CHAINS, _MOST_NEED = 4, (70, 90), 100
 """A stage's size follows the excess of variance, within these bounds; one outlier must not take it all."""
-_SEARCHES_BY_LIMIT = (5, 7), (0.5, 2.0)
-"""For each chain, by the RJ's cut-off in σ. Where one edge can go further, there are many more ways in."""
+_RJ_LIMITS, _SEARCHES_A_CHAIN = (5, 7), (0.5, 2.0)
+"""The RJ's cut-off in σ, and the searches at each: an edge that can go further opens many more ways in."""
+_MORE_DRAWS_BY_FALL, _MOST_PATTERNS_FOR_MORE = ((0.01, 0.02), (0, 3)), 70_000
+"""By the share of its height that such an eye has lost in sharpening; and up to what count, for memory."""
 _STANDING_NEEDS = _FIRST_NEEDS * np.linspace(0.2, 0.8, len(BER_DECADES))
 """A way into the eye that has not been found shows in no variance, so each decade keeps a share, the
 deep ones most."""
@@ -113,6 +115,7 @@ class Prediction:
         """Add stages while the contours still move, or sampling still adds much to their error."""
         self.is_sharp = True
         stages = int(np.clip(_STAGES_AT_ONE_PERCENT * 0.01 / self._tolerance, *_STAGES))
+        first_gaps = self.sampler.ends.gap
         for stage in range(stages + _STAGES_FOR_OUTLIERS):
             needs = self._needs()
             needs[:, 0] /= 4  # hardly anyone reads an eye at 0.1
@@ -125,15 +128,28 @@ class Prediction:
             self._work.advance(min(stage / stages, 1))
             wanted = np.maximum(needs - 1, 0)
             chains = int(np.clip(_CHAINS_A_NEED * wanted.sum(), *_LATER_CHAINS))
-            searches = round(chains * self._searches_a_chain)
-            self._extend(np.sqrt(wanted) + _STANDING_NEEDS, chains // 8, chains, searches, _LATER_DRAWS)
+            searches, draws = round(chains * self._searches_a_chain), self._draws_a_tilt(first_gaps)
+            self._extend(np.sqrt(wanted) + _STANDING_NEEDS, chains // 8, chains, searches, draws)
+
+    def _draws_a_tilt(self, first_gaps: Floats) -> int:
+        """The further the height has fallen from `first_gaps`, the more ways in are still unmet."""
+        gaps = self.sampler.ends.gap
+        falls = (first_gaps - gaps) / np.maximum(np.abs(gaps), self._low_eye) * (gaps > 0)
+        has_room = len(self.sampler.samples[0].patterns) < _MOST_PATTERNS_FOR_MORE
+        more = np.interp(falls.max(), *_MORE_DRAWS_BY_FALL) * self._rj_openness * has_room
+        return round(_LATER_DRAWS * (1 + more))
+
+    @property
+    def _rj_openness(self) -> float:
+        """From 0 to 1, between `_RJ_LIMITS`."""
+        jitter = self.space.jitter
+        return float(np.interp(jitter.limit if jitter.sigma else 0, _RJ_LIMITS, (0, 1)))
 
     @property
     def _searches_a_chain(self) -> float:
         """A linear link has few ways into its eye, and the first stages have found them."""
-        jitter = self.space.jitter
-        reach = jitter.limit if jitter.sigma else 0
-        return 0.0 if self.space.model.survey.is_linear else float(np.interp(reach, *_SEARCHES_BY_LIMIT))
+        is_linear = self.space.model.survey.is_linear
+        return 0.0 if is_linear else float(np.interp(self._rj_openness, (0, 1), _SEARCHES_A_CHAIN))
 
     def _needs(self) -> Floats:
         """By side and decade: how many times over the sampling's variance is its aim."""
