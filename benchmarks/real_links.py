@@ -3,8 +3,8 @@
     python benchmarks/real_links.py [--only PART]... [--links NAME...] [--without-old]
 
 The parts are `links`, those that have aims; `cases`, the memory of the other studies in ../shared/cases;
-`examples`; and `aggressors`. Each eye is a whole command with an empty cache, on all cores, and a short one
-is the median of up to nine. It exits with 1 if a limit is missed. Run it on an idle machine.
+`examples`; and `aggressors`. Each eye is a whole command with an empty cache, on all cores, and those with
+aims are medians of three to nine. It exits with 1 if a limit is missed. Run it on an idle machine.
 """
 
 import argparse
@@ -34,7 +34,7 @@ AS_RELEASED = {"paper": ["jitter.rj_limit=5"]}
 """The old release's example cuts its RJ off sooner, and both must be given one study."""
 MUST_CONVERGE = ("ddr4",)
 MOST_MEGABYTES, MOST_TIMES_PAPER, MOST_TIMES_ALONE = 500, 8, 5
-MOST_ROUNDS, ENOUGH_SECONDS = 9, 45
+LEAST_ROUNDS, MOST_ROUNDS, ENOUGH_SECONDS = 3, 9, 45
 COUPLED = "memory-bus"
 PARTS = ("links", "cases", "examples", "aggressors")
 COLUMNS = ("Seconds", "Simulated bits", "Peak memory", "Converged")
@@ -43,15 +43,18 @@ COLUMNS = ("Seconds", "Simulated bits", "Peak memory", "Converged")
 def median_eyes(study: str, checkouts: list[Path], settings: Sequence[str] = ()) -> list[ColdEye]:
     """The checkouts take turns, since a shared machine's speed changes within seconds."""
     rounds: list[list[ColdEye]] = []
-    while len(rounds) < MOST_ROUNDS and sum(eye.seconds for each in rounds for eye in each) < ENOUGH_SECONDS:
+    while len(rounds) < MOST_ROUNDS:
         rounds.append([cold_eye(study, settings, checkout) for checkout in checkouts])
+        seconds = sum(eye.seconds for each in rounds for eye in each)
+        if len(rounds) >= LEAST_ROUNDS and len(rounds) % 2 and seconds > ENOUGH_SECONDS:
+            break
     by_checkout = (sorted(eyes, key=lambda eye: eye.seconds) for eyes in zip(*rounds, strict=True))
     return [eyes[len(eyes) // 2] for eyes in by_checkout]
 
 
 @cache
 def example_eye(name: str) -> ColdEye:
-    return median_eyes(name, [PROJECT])[0]
+    return sorted((cold_eye(name) for _ in range(LEAST_ROUNDS)), key=lambda eye: eye.seconds)[1]
 
 
 def heading(first: str, *more: str) -> None:
