@@ -68,7 +68,8 @@ def simulate(
     simulator: Simulator, survey: Survey, patterns: Sequence[tuple[Integers, Integers]]
 ) -> list[Record]:
     """Run symbols and shifts (in ticks) by lane, until the window of the last symbol but one has passed."""
-    tail = ((0, 0), (0, max(0, math.ceil(max(survey.delay, survey.circuit_delay) - 0.5))))
+    wait = max(survey.delay, survey.circuit_delay) - 0.5 + 1 / SAMPLES_PER_UI  # a window includes its end
+    tail = ((0, 0), (0, max(0, math.ceil(wait))))
     padded = [
         (np.pad(symbols, tail, mode="edge"), _in_order(np.pad(shifts, tail))) for symbols, shifts in patterns
     ]

@@ -136,7 +136,7 @@ class Prediction:
         gaps = self.sampler.ends.gap
         falls = (first_gaps - gaps) / np.maximum(np.abs(gaps), self._low_eye) * (gaps > 0)
         has_room = len(self.sampler.samples[0].patterns) < _MOST_PATTERNS_FOR_MORE
-        more = np.interp(falls.max(), *_MORE_DRAWS_BY_FALL) * self._rj_openness * has_room
+        more = float(np.interp(falls.max(), *_MORE_DRAWS_BY_FALL)) * self._rj_openness * has_room
         return round(_LATER_DRAWS * (1 + more))
 
     @property

@@ -39,7 +39,8 @@ class WeightedSample:
         self._density = np.zeros(0)
         self._depths = _room_for(_CAPACITY)
         self.weights: Floats = np.zeros(0)
-        self._traced, self._early_weights = range(len(TIMES)), self.weights
+        self._traced = range(len(TIMES))
+        self._early_weights: Floats = np.zeros(0)
         self.chances = np.zeros((len(TIMES), VOLTAGE_LEVELS + 1))
         """At each time, the probability of each depth or less."""
 
