@@ -40,6 +40,10 @@ PARTS = ("links", "cases", "examples", "aggressors")
 COLUMNS = ("Seconds", "Simulated bits", "Peak memory", "Converged")
 
 
+def median_of(eyes: Sequence[ColdEye]) -> ColdEye:
+    return sorted(eyes, key=lambda eye: eye.seconds)[len(eyes) // 2]
+
+
 def median_eyes(study: str, checkouts: list[Path], settings: Sequence[str] = ()) -> list[ColdEye]:
     """The checkouts take turns, since a shared machine's speed changes within seconds."""
     rounds: list[list[ColdEye]] = []
@@ -48,13 +52,12 @@ def median_eyes(study: str, checkouts: list[Path], settings: Sequence[str] = ())
         seconds = sum(eye.seconds for each in rounds for eye in each)
         if len(rounds) >= LEAST_ROUNDS and len(rounds) % 2 and seconds > ENOUGH_SECONDS:
             break
-    by_checkout = (sorted(eyes, key=lambda eye: eye.seconds) for eyes in zip(*rounds, strict=True))
-    return [eyes[len(eyes) // 2] for eyes in by_checkout]
+    return [median_of(eyes) for eyes in zip(*rounds, strict=True)]
 
 
 @cache
 def example_eye(name: str) -> ColdEye:
-    return sorted((cold_eye(name) for _ in range(LEAST_ROUNDS)), key=lambda eye: eye.seconds)[1]
+    return median_of([cold_eye(name) for _ in range(LEAST_ROUNDS)])
 
 
 def heading(first: str, *more: str) -> None:
