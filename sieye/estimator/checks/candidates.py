@@ -17,6 +17,10 @@ _SAME_PLACE = 2
 """In samples of the map: the run of one place serves this far."""
 _OLD_BITS_STEP = 0.2
 """Of the descent over old bits, as a share of an edge's range."""
+RUNNER_UP_MARGIN = 0.02
+"""In swings: a model can underrate a kind of pattern by about this much."""
+_HEIGHT_RUNNERS_UP, _WIDTH_RUNNERS_UP = 4, 2
+"""For each level, where the eye is tallest and at each end of the width."""
 
 Candidate = tuple[int, Row]
 """The place at which a pattern is to bound the eye, and its streams."""
@@ -51,6 +55,20 @@ def propose(
             places.append(place)
     others = [at(place) for place in places[1 + len(sides) :]]
     return needed, [_with_plain_past(space, worst, middle), *others[:1], beside, *others[1:]]
+
+
+def runners_up(space: PatternSpace, worst: WorstCase, *, with_width: bool) -> list[Candidate]:
+    """The worst patterns of other kinds, the most telling first."""
+    ends = worst.ends
+    counts = {int(ends.middle[0]): _HEIGHT_RUNNERS_UP}
+    if with_width and ends.gap[0] > 0:
+        counts = dict.fromkeys((int(ends.left[0]), int(ends.right[0])), _WIDTH_RUNNERS_UP) | counts
+    ranked = []
+    for place, count in counts.items():
+        for level in (0, 1):
+            patterns = worst.runners_up(level, place, RUNNER_UP_MARGIN)[:count]
+            ranked += enumerate(_candidates(space, patterns, [place] * len(patterns)))
+    return [candidate for _, candidate in sorted(ranked, key=lambda each: each[0])]
 
 
 def _with_plain_past(space: PatternSpace, worst: WorstCase, place: int) -> list[Candidate]:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sieye.arrays import Floats
-from sieye.estimator.checks.candidates import Candidate, propose
+from sieye.estimator.checks.candidates import RUNNER_UP_MARGIN, Candidate, propose, runners_up
 from sieye.estimator.checks.replays import Trace, closure, predict, replay_alone
 from sieye.estimator.model.link_model import LinkModel
 from sieye.estimator.statistics.closeup import Peak, between, is_sharp, places_around
-from sieye.estimator.statistics.ends import SIDES, Ends, find_ends
+from sieye.estimator.statistics.ends import SIDES, Ends, find_ends, width_between
 from sieye.estimator.statistics.patterns import PatternSpace
 from sieye.estimator.statistics.worst_case import HIGHEST_ONE, LOWEST_ZERO, SIGNS, WorstCase
 from sieye.simulation.simulator import Simulator
@@ -28,6 +28,8 @@ _RUNS_FOR_AN_ATTEMPT = 12
 """How many more runs the budget must allow for another attempt."""
 _RIVALS_SHARE, _MOST_BITS = 0.7, 2200
 """Rivals are run while all runs take at most this share of the budget that is left, and so many bits."""
+_RUNNERS_UP_BITS = 280
+"""Short patterns come in few kinds, which these cover. Of long ones no affordable number would."""
 _SETTLED_WIDTH = 0.5
 """In tolerances: a width with less error needs no further witnesses."""
 _APART = 8
@@ -62,11 +64,18 @@ class Boundary:
 
 
 def witness_worst_case(
-    simulator: Simulator, space: PatternSpace, worst: WorstCase, earlier: Boundary | None, budget: int
+    simulator: Simulator,
+    space: PatternSpace,
+    worst: WorstCase,
+    earlier: Boundary | None,
+    budget: int,
+    *,
+    is_hard: bool,
 ) -> Boundary:
     """Run the worst patterns, and more while the boundary has moved to where none of them reaches it.
 
     The runs of an `earlier` model's boundary still count, and its width stands if that was certain enough.
+    On a link that `is_hard` to model, the order among the worst patterns means little, so more are run.
     """
     run_bits, proposed = int(np.ptp(space.slots.places)) + 1, list[tuple[Trace, int]]()
     keeps_width = (
@@ -77,6 +86,9 @@ def witness_worst_case(
     for attempt in range(_MOST_ATTEMPTS):
         needed, rivals = propose(space, worst, envelopes, is_first=attempt == 0, with_width=not keeps_width)
         chosen = _untried(needed, tried)
+        if attempt == 0 and is_hard:
+            others = runners_up(space, worst, with_width=not keeps_width)
+            rivals += [[other] for other in others[: _RUNNERS_UP_BITS // (1 + keeps_width) // run_bits]]
         for group in rivals * (not space.model.survey.is_linear):
             if (len(chosen) + len(group)) * run_bits <= room:
                 chosen += _untried(group, tried)
@@ -151,8 +163,11 @@ def _move_onto_runs(
     # The best of several models' patterns leaves less to find, unless the latest still found much.
     gain = max(float(earlier.gap - ends.gap[0]), 0) if earlier else 0.0
     regret = _RIVAL_SHARE * np.maximum(moved_by, misses[1::-1]).sum()
-    height_error = max(regret / searches, min(regret, _RIVAL_SHARE * gain)) + unproven
-    errors = np.array([height_error, _RIVAL_SHARE * sum(misses[2:])])
+    scatter = _scatter(space.model, [trace for trace, _ in proposed], predicted[:, middle], middle)
+    height_error = max(regret / searches, min(regret, _RIVAL_SHARE * gain), _RIVAL_SHARE * scatter) + unproven
+    # Both levels bound each end of the width, and the one that is not its witness may have moved most.
+    widened = abs(width_between(*envelopes[:2]) - width_between(*predicted[:2])) / SAMPLES_PER_UI
+    errors = np.array([height_error, _RIVAL_SHARE * max(sum(misses[2:]), widened)])
     if earlier and keeps_width:
         errors[1] = max(errors[1], earlier.errors[1])
     # A pattern that was less bad than the model said was picked for its miss, and a worse one is likely.
@@ -176,6 +191,15 @@ def _move_onto_runs(
         float(ends.gap[0]),
         unproven,
     )
+
+
+def _scatter(model: LinkModel, traces: Sequence[Trace], bounds: Floats, place: int) -> float:
+    """How the misses differ among new traces near the `bounds` there. Untried ones differ as much."""
+    predicted, levels = predict(model, traces)[:, place], np.array([trace.level for trace in traces])
+    misses = predicted - [trace.simulated[place] for trace in traces]
+    is_near = np.abs(predicted - bounds[levels]) <= RUNNER_UP_MARGIN
+    of_levels = (misses[is_near & (levels == level)] for level in (0, 1))
+    return float(np.sqrt(sum(own.var(ddof=1) for own in of_levels if len(own) > 1)))
 
 
 def _ends(envelopes: Floats) -> Ends:

@@ -9,6 +9,7 @@ from sieye.arrays import Floats, Integers
 SIDES = ("top", "bottom", "left", "right")
 _THRESHOLDS = np.linspace(0.02, 0.98, 33)
 """The voltages at which the longest horizontal run is sought, as shares of the height."""
+_FINE_THRESHOLDS = 200
 _EQUALLY_TALL = 1e-4
 """In swings. A flat eye has many places as tall as the tallest, and the middle one is taken."""
 
@@ -50,6 +51,24 @@ def find_centred_ends(bottoms: Floats, tops: Floats, levels: int = 2) -> Ends:
     left, right, threshold = _widest(bottoms, tops, np.full((len(tops), 1), centre), tallest)
     middle = (left + right) // 2
     return Ends(middle, gaps[np.arange(len(tops)), middle], left, right, threshold)
+
+
+def width_between(bottom: Floats, top: Floats) -> float:
+    """The longest horizontal run through one contour, in samples and parts of one."""
+    ends = find_ends(bottom[None], top[None])
+    left, right, middle = int(ends.left[0]), int(ends.right[0]), int(ends.middle[0])
+    if ends.gap[0] <= 0:
+        return 0.0
+    # In whole samples many thresholds tie, so the best one is sought again between them.
+    thresholds = np.linspace(bottom[middle], top[middle], _FINE_THRESHOLDS)[:, None]
+    margins = np.minimum(thresholds - bottom, top - thresholds)
+    centre, width = (left + right) // 2, np.zeros(len(thresholds))
+    for outward in (margins[:, centre::-1], margins[:, centre:]):
+        rows, outside = np.arange(len(outward)), (outward <= 0).argmax(axis=1)
+        inner, outer = outward[rows, outside - 1], outward[rows, outside]
+        part = inner / np.maximum(inner - outer, 1e-12)
+        width += np.where(outside > 0, outside - 1 + part, (outward[:, 0] > 0) * (outward.shape[1] - 1))
+    return float(width.max())
 
 
 def _widest(

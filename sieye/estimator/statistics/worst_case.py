@@ -10,7 +10,7 @@ import numpy as np
 from sieye.arrays import Floats, Integers
 from sieye.estimator.model.link_model import WINDOW_TICKS
 from sieye.estimator.statistics.descent import descend
-from sieye.estimator.statistics.ends import Ends, find_ends
+from sieye.estimator.statistics.ends import Ends, find_ends, width_between
 from sieye.estimator.statistics.patterns import Patterns, PatternSpace
 from sieye.estimator.threads import in_parallel
 from sieye.simulation.window import TIMES
@@ -21,11 +21,13 @@ HIGHEST_ZERO, LOWEST_ONE, LOWEST_ZERO, HIGHEST_ONE = range(4)
 _LEVELS = np.array([0, 1, 0, 1], np.int8)
 SIGNS = np.array([-1.0, 1.0, 1.0, -1.0])
 """Each envelope is the least of its sign times the voltage."""
-_MUTANTS = 60
-"""Of each level in a pass, where the eye is tallest. Each end of the width gets a sixth as many."""
+_MUTANTS, _SIDE_MUTANTS = 60, 40
+"""Of each level in a pass: where the eye is tallest, and at each end of the width."""
 _MOST_PASSES, _IDLE_PASSES = 8, 2
-_LEAST_PROGRESS = 4e-4
-"""In swings: a pass that lowers the height by less is idle."""
+_LEAST_PROGRESS = 4e-4, 0.05
+"""In swings and in samples of the map: a pass that takes less off the height and the width is idle."""
+_BITS_OF_A_KIND = 8
+"""Patterns that share so many earlier bits, those of most influence, are of one kind."""
 _NEARLY_TALLEST = 0.008
 """In swings: a place that is lower by this much gets 1/e as many mutants: it is less likely to decide."""
 _BEYOND_ENDS = 8
@@ -69,6 +71,21 @@ class WorstCase:
     def ends(self) -> Ends:
         return find_ends(self.envelopes[HIGHEST_ZERO, None], self.envelopes[LOWEST_ONE, None])
 
+    @property
+    def _opening(self) -> Floats:
+        bottom, top = self.envelopes[:2]
+        return np.array([(top - bottom).max(), width_between(bottom, top)])
+
+    def runners_up(self, level: int, place: int, margin: float) -> Patterns:
+        """The worst of each other kind that comes within `margin`, in swings, at a place; the worst first."""
+        space = self._space
+        own = self._found[space.sides(self._found.symbols) == level]
+        depths = space.depths_at(own, np.full(len(own), WINDOW_TICKS[place]))
+        own = own[depths.argsort()[: np.count_nonzero(depths <= depths.min() + margin)]]
+        past = np.flatnonzero((space.slots.places < 0) & (space.slots.lanes == 0))
+        kinds = own.symbols[:, past[np.argsort(-space.influence[past], kind="stable")[:_BITS_OF_A_KIND]]]
+        return own[np.sort(np.unique(kinds, axis=0, return_index=True)[1])[1:]]
+
     def patterns(self, envelopes: Integers, places: Integers) -> Patterns:
         return self._found[self._owners[envelopes, places]]
 
@@ -105,18 +122,14 @@ class WorstCase:
         self._mutate_and_descend(which, np.concatenate([near, near, peaks]), _FEW_MUTATED)
         for _ in range(_MOST_PASSES):
             ends, gaps = self.ends, self.envelopes[LOWEST_ONE] - self.envelopes[HIGHEST_ZERO]
+            before = self._opening
             chances = np.exp((gaps - gaps.max()) / _NEARLY_TALLEST)
             tall = self._random.choice(len(TIMES), _MUTANTS, p=chances / chances.sum())
-            sides = np.repeat([ends.left[0], ends.right[0]], _MUTANTS // 6)
-            places = np.concatenate(
-                [tall, np.clip(sides + self._random.integers(-1, 3, len(sides)), 0, len(gaps) - 1)]
-            )
+            sides = np.repeat([ends.left[0], ends.right[0]], _SIDE_MUTANTS)
+            inward = np.repeat([1, -1], _SIDE_MUTANTS) * self._random.integers(0, 3, len(sides))
+            places = np.concatenate([tall, np.clip(sides + inward, 0, len(gaps) - 1)])
             self._mutate_and_descend(np.repeat([0, 1], len(places)), np.tile(places, 2), _MOST_MUTATED)
-            has_moved = (
-                ends.gap[0] - self.ends.gap[0] > _LEAST_PROGRESS
-                or self.ends.right - self.ends.left < ends.right - ends.left
-            )
-            idle = 0 if has_moved else idle + 1
+            idle = 0 if (before - self._opening > _LEAST_PROGRESS).any() else idle + 1
             if idle == _IDLE_PASSES:
                 return
 
