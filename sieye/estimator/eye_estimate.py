@@ -206,9 +206,8 @@ class EyeEstimate:
         worst.polish()
         self._begin("Checking the worst case in ngspice")
         budget = self._simulator.needed_bits + self._room
-        is_hard = self._models.size_index > 1 or self._witnessed is not None
         self._witnessed = boundary = witness_worst_case(
-            self._simulator, space, worst, self._witnessed, budget, is_hard=is_hard
+            self._simulator, space, worst, self._witnessed, budget
         )
         self._learn(boundary.proposed)
         return boundary

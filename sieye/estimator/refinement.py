@@ -60,7 +60,7 @@ class Refinement:
             can_grow = self._should_grow(contours, cost)
             # More training mends a model at the few worst patterns sooner than along whole contours.
             patience = int(contours < _HOPELESS or not can_grow) + (contours < _NEARLY_MET)
-            can_adjust = models.correction is not None and adjustments < _MOST_ADJUSTMENTS
+            can_adjust = models.correction is not None and adjustments < _MOST_ADJUSTMENTS + (contours <= 1)
             for_contours = contours > 1 and can_adjust and adjustments < patience
             if for_contours or (can_adjust and worst_case > 1 and (contours <= 1 or not can_grow)):
                 self._adjust(eyes)

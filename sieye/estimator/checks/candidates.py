@@ -15,8 +15,8 @@ _NEARLY_TALLEST = 0.015
 """In swings. Where the eye is within this of its height, a small correction could move the height there."""
 _SAME_PLACE = 2
 """In samples of the map: the run of one place serves this far."""
-_OLD_BITS_STEP = 0.2
-"""Of the descent over old bits, as a share of an edge's range."""
+_OLD_BITS_STEP, _LEAST_GAIN = 0.2, 0.002
+"""Of the descent over old bits: as a share of an edge's range, and in swings for its end to be worth a run."""
 RUNNER_UP_MARGIN = 0.02
 """In swings: a model can underrate a kind of pattern by about this much."""
 _HEIGHT_RUNNERS_UP, _WIDTH_RUNNERS_UP = 4, 2
@@ -77,10 +77,11 @@ def _with_plain_past(space: PatternSpace, worst: WorstCase, place: int) -> list[
         return []
     places = np.array([place, place])
     patterns = worst.patterns(np.arange(2), places)
-    descend(
-        space.without_correction(), patterns, WINDOW_TICKS[places], SIGNS[:2], [_OLD_BITS_STEP], before=-1
-    )
-    return _candidates(space, patterns, places.tolist())
+    plain, times = space.without_correction(), WINDOW_TICKS[places]
+    before = plain.depths_at(patterns, times)
+    descend(plain, patterns, times, SIGNS[:2], [_OLD_BITS_STEP], before=-1)
+    is_new = before - plain.depths_at(patterns, times) > _LEAST_GAIN
+    return _candidates(space, patterns[is_new], places[is_new].tolist())
 
 
 def _candidates(space: PatternSpace, patterns: Patterns, places: list[int]) -> list[Candidate]:

@@ -28,6 +28,8 @@ _RUNS_FOR_AN_ATTEMPT = 12
 """How many more runs the budget must allow for another attempt."""
 _RIVALS_SHARE, _MOST_BITS = 0.7, 2200
 """Rivals are run while all runs take at most this share of the budget that is left, and so many bits."""
+_LARGE_CORRECTION = 0.016
+"""In swings, RMS. With more, or once a search has missed, the model's order among the worst means little."""
 _RUNNERS_UP_BITS = 280
 """Short patterns come in few kinds, which these cover. Of long ones no affordable number would."""
 _SETTLED_WIDTH = 0.5
@@ -64,24 +66,19 @@ class Boundary:
 
 
 def witness_worst_case(
-    simulator: Simulator,
-    space: PatternSpace,
-    worst: WorstCase,
-    earlier: Boundary | None,
-    budget: int,
-    *,
-    is_hard: bool,
+    simulator: Simulator, space: PatternSpace, worst: WorstCase, earlier: Boundary | None, budget: int
 ) -> Boundary:
     """Run the worst patterns, and more while the boundary has moved to where none of them reaches it.
 
     The runs of an `earlier` model's boundary still count, and its width stands if that was certain enough.
-    On a link that `is_hard` to model, the order among the worst patterns means little, so more are run.
     """
     run_bits, proposed = int(np.ptp(space.slots.places)) + 1, list[tuple[Trace, int]]()
     keeps_width = (
         earlier is not None and earlier.errors[1] < _SETTLED_WIDTH * simulator.study.estimate.tolerance
     )
     room = min(_RIVALS_SHARE * (budget - simulator.needed_bits), _MOST_BITS / (1 + keeps_width))
+    correction = space.model.correction
+    is_hard = correction is not None and (earlier is not None or correction.scale > _LARGE_CORRECTION)
     envelopes, tried = worst.envelopes, set[bytes]()
     for attempt in range(_MOST_ATTEMPTS):
         needed, rivals = propose(space, worst, envelopes, is_first=attempt == 0, with_width=not keeps_width)

@@ -82,7 +82,7 @@ void pattern_volts(const Space *space, int count, const int8_t *symbols, const f
 /* descent.c */
 void descend(const Space *space, int count, int8_t *symbols, float *z, double *phase, const int32_t *times,
              const float *signs, int slot_count, const int32_t *slots, int turns_phases, int sweeps,
-             const float *steps);
+             const float *steps, int kicks, uint64_t seed);
 
 /* gradient.c */
 void pattern_gradients(const Space *space, int count, const int8_t *symbols, const float *z,

@@ -21,15 +21,19 @@ def descend(
     signs: Floats,
     steps: Sequence[float],
     before: int | None = None,
+    *,
+    kicks: int = 0,
+    seed: int = 0,
 ) -> None:
     """Lower each pattern's sign times its voltage at a time of its own, in ticks. They are changed in place.
 
     A sweep for each of `steps` tries every move once, or those `before` a place. A step is a small move's
-    share of its range.
+    share of its range. Between sweeps come `kicks`: a few symbols are changed, and stay so if a descent
+    around them gains.
     """
     places = space.slots.places
     slots = np.arange(space.length) if before is None else np.flatnonzero(places < before)
     ranks = np.argsort(-space.influence[slots], kind="stable").argsort()
     slots = slots[np.lexsort((np.abs(places[slots] - _FIRST_AFTER), ranks >= _LEADING))]
     moves = len(slots), slots, before is None
-    call("descend", space.kernel, *patterns.arguments, times, signs, *moves, len(steps), steps)
+    call("descend", space.kernel, *patterns.arguments, times, signs, *moves, len(steps), steps, kicks, seed)

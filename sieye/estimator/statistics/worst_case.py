@@ -1,6 +1,7 @@
 """The search for the patterns that close the eye most, and for those that overshoot most.
 
-It is an iterated local search: coordinate descent from random patterns, and then from mutations of the best.
+It is an iterated local search: coordinate descent from random patterns, and then from mutations of the best,
+which are also kicked out of their local optima.
 """
 
 from itertools import pairwise
@@ -8,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from sieye.arrays import Floats, Integers
+from sieye.estimator.kernels.binding import seed_from
 from sieye.estimator.model.link_model import WINDOW_TICKS
 from sieye.estimator.statistics.descent import descend
 from sieye.estimator.statistics.ends import Ends, find_ends, width_between
@@ -21,8 +23,11 @@ HIGHEST_ZERO, LOWEST_ONE, LOWEST_ZERO, HIGHEST_ONE = range(4)
 _LEVELS = np.array([0, 1, 0, 1], np.int8)
 SIGNS = np.array([-1.0, 1.0, 1.0, -1.0])
 """Each envelope is the least of its sign times the voltage."""
-_MUTANTS, _SIDE_MUTANTS = 60, 40
-"""Of each level in a pass: where the eye is tallest, and at each end of the width."""
+_MUTATED_SLOTS, _MUTANTS = 2000, (16, 60)
+"""Of each level in a pass, where the eye is tallest: so many slots in all, within these numbers of patterns.
+Each end of the width gets half as many."""
+_KICKS_A_SLOT = 0.35
+"""Between a mutant's sweeps. It is by them that a long pattern gets on, and not by more mutants."""
 _MOST_PASSES, _IDLE_PASSES = 8, 2
 _LEAST_PROGRESS = 4e-4, 0.05
 """In swings and in samples of the map: a pass that takes less off the height and the width is idle."""
@@ -120,20 +125,24 @@ class WorstCase:
         peaks = np.repeat(self._least[2:].argmin(axis=1), _PEAK_MUTANTS)
         which = np.repeat(np.arange(4), [len(near), len(near), _PEAK_MUTANTS, _PEAK_MUTANTS])
         self._mutate_and_descend(which, np.concatenate([near, near, peaks]), _FEW_MUTATED)
+        mutants = int(np.clip(_MUTATED_SLOTS / self._space.length, *_MUTANTS))
+        kicks = round(_KICKS_A_SLOT * self._space.length)
         for _ in range(_MOST_PASSES):
             ends, gaps = self.ends, self.envelopes[LOWEST_ONE] - self.envelopes[HIGHEST_ZERO]
             before = self._opening
             chances = np.exp((gaps - gaps.max()) / _NEARLY_TALLEST)
-            tall = self._random.choice(len(TIMES), _MUTANTS, p=chances / chances.sum())
-            sides = np.repeat([ends.left[0], ends.right[0]], _SIDE_MUTANTS)
-            inward = np.repeat([1, -1], _SIDE_MUTANTS) * self._random.integers(0, 3, len(sides))
+            tall = self._random.choice(len(TIMES), mutants, p=chances / chances.sum())
+            sides = np.repeat([ends.left[0], ends.right[0]], mutants // 2)
+            inward = np.repeat([1, -1], mutants // 2) * self._random.integers(0, 3, len(sides))
             places = np.concatenate([tall, np.clip(sides + inward, 0, len(gaps) - 1)])
-            self._mutate_and_descend(np.repeat([0, 1], len(places)), np.tile(places, 2), _MOST_MUTATED)
+            self._mutate_and_descend(np.repeat([0, 1], len(places)), np.tile(places, 2), _MOST_MUTATED, kicks)
             idle = 0 if (before - self._opening > _LEAST_PROGRESS).any() else idle + 1
             if idle == _IDLE_PASSES:
                 return
 
-    def _mutate_and_descend(self, envelopes: Integers, places: Integers, share: float) -> None:
+    def _mutate_and_descend(
+        self, envelopes: Integers, places: Integers, share: float, kicks: int = 0
+    ) -> None:
         """Start from the best at or near each place. A share of them first gets parts of a fresh pattern."""
         random, count, bits = (
             self._random,
@@ -155,7 +164,7 @@ class WorstCase:
             fresh.phase,
             where=is_mutated[:, None] & (random.random(fresh.phase.shape) < _NEW_PHASE),
         )
-        self._descend(patterns, envelopes, places, _LATER_STEPS)
+        self._descend(patterns, envelopes, places, _LATER_STEPS, kicks)
 
     def _random_patterns(self, envelopes: Integers, places: Integers) -> Patterns:
         """Random patterns. Half have the nearer edge as far in as it goes: a gate gives no other lead."""
@@ -180,11 +189,21 @@ class WorstCase:
         return Patterns(symbols, z.astype(np.float32), phase)
 
     def _descend(
-        self, patterns: Patterns, envelopes: Integers, places: Integers, steps: tuple[float, ...]
+        self,
+        patterns: Patterns,
+        envelopes: Integers,
+        places: Integers,
+        steps: tuple[float, ...],
+        kicks: int = 0,
     ) -> None:
         times, signs = WINDOW_TICKS[places], SIGNS[envelopes]
         parts = [slice(*ends) for ends in pairwise(np.linspace(0, len(places), _PARTS + 1, dtype=int))]
-        in_parallel(
-            self._work, lambda own: descend(self._space, patterns[own], times[own], signs[own], steps), parts
-        )
+        seed = seed_from(self._random) // 2
+
+        def run(own: slice) -> None:
+            descend(
+                self._space, patterns[own], times[own], signs[own], steps, kicks=kicks, seed=seed + own.start
+            )
+
+        in_parallel(self._work, run, parts)
         self.consider(patterns)
