@@ -9,7 +9,7 @@ from sieye.estimator.checks.contours import Check
 from sieye.estimator.checks.error_budget import add_up_errors, beside_replays
 from sieye.estimator.checks.omissions import omission_errors
 from sieye.estimator.checks.replays import Trace
-from sieye.estimator.checks.witnesses import Boundary, witness_worst_case
+from sieye.estimator.checks.witnesses import Boundary, Witnessing
 from sieye.estimator.model.learning import CriticalRun
 from sieye.estimator.model_selection import ModelSelection
 from sieye.estimator.statistics.importance_sampling import BER_DECADES
@@ -31,6 +31,8 @@ _PROMISING = 1.2
 """If a model's biases are within this factor of the tolerance, its successor is likely to be the last."""
 _SURVEY_ROOM, _SETTLING_ROOM, _LAST_ROOM = 0.6, 0.3, 0.8
 """The shares of the remaining budget that a check's first, further and last replays may take."""
+_WITNESS_ROOM = 0.4
+"""That which the first witnesses may count on, as they are chosen before those replays."""
 _CONSOLATION_ROOM = 0.35
 """That of the last ones, if no number of them would meet the tolerance."""
 _LEAST_ALLOWANCE = 700
@@ -108,8 +110,11 @@ class EyeEstimate:
         self._learn_from(self._rehearsal)
 
     def check_first(self) -> None:
-        self._check, self._rehearsal = self._check_contours(self._rehearsal), None
-        self._boundary = self._witness(self._space, self._worst)
+        # Sampling leaves a core idle now and then, and the witnesses' runs fill that.
+        witnessing = self._search(self._space, self._worst, _WITNESS_ROOM * self._room)
+        with witnessing.ahead():
+            self._check, self._rehearsal = self._check_contours(self._rehearsal), None
+            self._boundary = self._prove(witnessing)
         self._first_gap = float(self._boundary.ends.gap[0])
 
     def check_again(self, *, with_contours: bool) -> None:
@@ -202,13 +207,16 @@ class EyeEstimate:
             check.extend(costs, np.clip(_OVERSHOOT * costs.max(), _LEAST_REPLAYS * check.cost_of_one, most))
 
     def _witness(self, space: PatternSpace, worst: WorstCase) -> Boundary:
+        return self._prove(self._search(space, worst, self._room))
+
+    def _search(self, space: PatternSpace, worst: WorstCase, room: float) -> Witnessing:
         self._begin("Searching for the worst case")
         worst.polish()
+        return Witnessing(self._simulator, space, worst, self._witnessed, room)
+
+    def _prove(self, witnessing: Witnessing) -> Boundary:
         self._begin("Checking the worst case in ngspice")
-        budget = self._simulator.needed_bits + self._room
-        self._witnessed = boundary = witness_worst_case(
-            self._simulator, space, worst, self._witnessed, budget
-        )
+        self._witnessed = boundary = witnessing.boundary(self._simulator.needed_bits + self._room)
         self._learn(boundary.proposed)
         return boundary
 

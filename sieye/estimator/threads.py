@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 from sieye.simulation.work import Work
-from sieye.simulation.workers import local_workers
+from sieye.simulation.workers import has_spare_core
 
 Part = TypeVar("Part")
 Result = TypeVar("Result")
@@ -21,7 +21,7 @@ def in_parallel(work: Work, function: Callable[[Part], Result], parts: Sequence[
             results.append(function(part))
         return results
 
-    if min(work.jobs or 2, local_workers()) == 1 or work.background:
+    if not has_spare_core(work):
         return run(parts)
     with ThreadPoolExecutor(1) as pool:
         later = pool.submit(run, parts[len(parts) // 2 :])

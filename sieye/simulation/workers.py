@@ -5,7 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import islice
 from typing import Protocol
@@ -60,6 +60,11 @@ def local_workers() -> int:
     return max(1, int(positive_setting("SIEYE_JOBS", usable_cores())))
 
 
+def has_spare_core(work: Work) -> bool:
+    """Whether this work may do a second thing at once."""
+    return min(work.jobs or 2, local_workers()) > 1 and not work.background
+
+
 def simulator_version(work: Work) -> str:
     """The version of the ngspice that does this work's runs."""
     return (_relay or _site(work)).version()
@@ -91,6 +96,23 @@ def execute_all(runs: Iterable[Run], work: Work, *, keep: bool = True) -> Iterat
                 yield batch.take()
         while batch.pending:
             yield batch.take()
+    finally:
+        batch.abandon()
+
+
+@contextmanager
+def executing_ahead(runs: Sequence[Run], work: Work) -> Iterator[None]:
+    """Meanwhile these runs go into the cache, on whatever the caller's arithmetic leaves of the cores.
+
+    Where there is no core to spare nothing is done, so the caller must still ask for them.
+    """
+    if _relay is not None or not has_spare_core(work):
+        yield
+        return
+    batch = _Batch(_site(work), work, keep=True)
+    try:
+        batch.start(runs)
+        yield
     finally:
         batch.abandon()
 

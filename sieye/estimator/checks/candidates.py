@@ -7,7 +7,7 @@ from sieye.estimator.checks.replays import Row, from_rest
 from sieye.estimator.model.link_model import WINDOW_TICKS
 from sieye.estimator.statistics.closeup import is_sharp
 from sieye.estimator.statistics.descent import descend
-from sieye.estimator.statistics.ends import find_centred_ends, find_ends
+from sieye.estimator.statistics.ends import Ends, find_centred_ends, find_ends
 from sieye.estimator.statistics.patterns import Patterns, PatternSpace
 from sieye.estimator.statistics.worst_case import SIGNS, WorstCase
 
@@ -16,7 +16,7 @@ _NEARLY_TALLEST = 0.015
 _SAME_PLACE = 2
 """In samples of the map: the run of one place serves this far."""
 _OLD_BITS_STEP, _LEAST_GAIN = 0.2, 0.002
-"""Of the descent over old bits: as a share of an edge's range, and in swings for its end to be worth a run."""
+"""Of the descent over old bits: as a share of an edge's range, and in swings to be worth a run."""
 RUNNER_UP_MARGIN = 0.02
 """In swings: a model can underrate a kind of pattern by about this much."""
 _HEIGHT_RUNNERS_UP, _WIDTH_RUNNERS_UP = 4, 2
@@ -26,49 +26,61 @@ Candidate = tuple[int, Row]
 """The place at which a pattern is to bound the eye, and its streams."""
 
 
-def propose(
-    space: PatternSpace, worst: WorstCase, envelopes: Floats, *, is_first: bool, with_width: bool
-) -> tuple[list[Candidate], list[list[Candidate]]]:
-    """The patterns that bound the runs through `envelopes`, and groups of rivals, the most telling first."""
-
-    def at(*places: int) -> list[Candidate]:
-        both = np.repeat(np.array(places, int), 2)
-        return _candidates(space, worst.patterns(np.arange(len(both)) % 2, both), both.tolist())
-
-    ends, gaps = find_ends(envelopes[0, None], envelopes[1, None]), envelopes[1] - envelopes[0]
-    middle = int(ends.middle[0])
-    needed, beside = at(middle), at(middle - 1, middle + 1) if is_sharp(gaps, middle) else []
-    sides = [int(ends.left[0]), int(ends.right[0])] if with_width and ends.gap[0] > 0 else []
-    for place in sides:
+def bounding(
+    space: PatternSpace, worst: WorstCase, envelopes: Floats, *, with_width: bool, with_peak: bool
+) -> list[Candidate]:
+    """The patterns that bound the runs through `envelopes`, and `with_peak` those beside a sharp one."""
+    ends = find_ends(envelopes[0, None], envelopes[1, None])
+    needed = _at(space, worst, int(ends.middle[0]))
+    for place in _sides(ends) * with_width:
         # A linear link's model is exact, so it knows which level bounds the width.
         nearer = int(np.argmin(SIGNS[:2] * (envelopes[:2, place] - ends.threshold[0])))
-        needed += [at(place)[nearer]] if space.model.survey.is_linear else at(place)
-    if not is_first:
-        return needed + beside, []
+        both = _at(space, worst, place)
+        needed += [both[nearer]] if space.model.survey.is_linear else both
+    return needed + (_beside_peak(space, worst, envelopes, int(ends.middle[0])) if with_peak else [])
+
+
+def rivals_of(space: PatternSpace, worst: WorstCase, *, with_width: bool) -> list[list[Candidate]]:
+    """Groups of patterns that may bound the eye instead, the most telling first."""
+    envelopes, ends = worst.envelopes, worst.ends
+    middle, gaps = int(ends.middle[0]), envelopes[1] - envelopes[0]
     further = np.flatnonzero(gaps >= gaps[middle] - _NEARLY_TALLEST)[[0, -1]].tolist()
     centred = find_centred_ends(envelopes[0, None], envelopes[1, None], space.levels)
     if with_width and centred.gap[0] > 0:
         further = [centred.middle[0], *further, centred.left[0], centred.right[0]]
-    places = [middle, *sides]
+    places, others = [middle, *_sides(ends) * with_width], []
     for place in further:
         if min(abs(place - other) for other in places) > _SAME_PLACE:
             places.append(place)
-    others = [at(place) for place in places[1 + len(sides) :]]
-    return needed, [_with_plain_past(space, worst, middle), *others[:1], beside, *others[1:]]
+            others.append(_at(space, worst, place))
+    beside = _beside_peak(space, worst, envelopes, middle)
+    return [_with_plain_past(space, worst, middle), *others[:1], beside, *others[1:]]
 
 
 def runners_up(space: PatternSpace, worst: WorstCase, *, with_width: bool) -> list[Candidate]:
     """The worst patterns of other kinds, the most telling first."""
     ends = worst.ends
     counts = {int(ends.middle[0]): _HEIGHT_RUNNERS_UP}
-    if with_width and ends.gap[0] > 0:
-        counts = dict.fromkeys((int(ends.left[0]), int(ends.right[0])), _WIDTH_RUNNERS_UP) | counts
+    counts |= dict.fromkeys(_sides(ends) * with_width, _WIDTH_RUNNERS_UP)
     ranked = []
     for place, count in counts.items():
         for level in (0, 1):
             patterns = worst.runners_up(level, place, RUNNER_UP_MARGIN)[:count]
             ranked += enumerate(_candidates(space, patterns, [place] * len(patterns)))
     return [candidate for _, candidate in sorted(ranked, key=lambda each: each[0])]
+
+
+def _sides(ends: Ends) -> list[int]:
+    return [int(ends.left[0]), int(ends.right[0])] if ends.gap[0] > 0 else []
+
+
+def _at(space: PatternSpace, worst: WorstCase, *places: int) -> list[Candidate]:
+    both = np.repeat(np.array(places, int), 2)
+    return _candidates(space, worst.patterns(np.arange(len(both)) % 2, both), both.tolist())
+
+
+def _beside_peak(space: PatternSpace, worst: WorstCase, envelopes: Floats, middle: int) -> list[Candidate]:
+    return _at(space, worst, middle - 1, middle + 1) if is_sharp(envelopes[1] - envelopes[0], middle) else []
 
 
 def _with_plain_past(space: PatternSpace, worst: WorstCase, place: int) -> list[Candidate]:

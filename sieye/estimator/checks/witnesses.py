@@ -1,14 +1,16 @@
 """The worst case, confirmed: the model proposes patterns, and their runs in ngspice set the boundary."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 import numpy as np
 
 from sieye.arrays import Floats
-from sieye.estimator.checks.candidates import RUNNER_UP_MARGIN, Candidate, propose, runners_up
+from sieye.estimator.checks.candidates import RUNNER_UP_MARGIN, Candidate, bounding, rivals_of, runners_up
 from sieye.estimator.checks.replays import Trace, closure, predict, replay_alone
 from sieye.estimator.model.link_model import LinkModel
+from sieye.estimator.model.records import simulating_ahead
 from sieye.estimator.statistics.closeup import Peak, between, is_sharp, places_around
 from sieye.estimator.statistics.ends import SIDES, Ends, find_ends, width_between
 from sieye.estimator.statistics.patterns import PatternSpace
@@ -65,49 +67,76 @@ class Boundary:
         return _ends(self.envelopes)
 
 
-def witness_worst_case(
-    simulator: Simulator, space: PatternSpace, worst: WorstCase, earlier: Boundary | None, budget: int
-) -> Boundary:
-    """Run the worst patterns, and more while the boundary has moved to where none of them reaches it.
+class Witnessing:
+    """The runs that prove one model's worst case. They are chosen at once, so that ngspice can start on them.
 
     The runs of an `earlier` model's boundary still count, and its width stands if that was certain enough.
+    `room` is the bits that are left for them.
     """
-    run_bits, proposed = int(np.ptp(space.slots.places)) + 1, list[tuple[Trace, int]]()
-    keeps_width = (
-        earlier is not None and earlier.errors[1] < _SETTLED_WIDTH * simulator.study.estimate.tolerance
-    )
-    room = min(_RIVALS_SHARE * (budget - simulator.needed_bits), _MOST_BITS / (1 + keeps_width))
-    correction = space.model.correction
-    is_hard = correction is not None and (earlier is not None or correction.scale > _LARGE_CORRECTION)
-    envelopes, tried = worst.envelopes, set[bytes]()
-    for attempt in range(_MOST_ATTEMPTS):
-        needed, rivals = propose(space, worst, envelopes, is_first=attempt == 0, with_width=not keeps_width)
-        chosen = _untried(needed, tried)
-        if attempt == 0 and is_hard:
-            others = runners_up(space, worst, with_width=not keeps_width)
-            rivals += [[other] for other in others[: _RUNNERS_UP_BITS // (1 + keeps_width) // run_bits]]
+
+    def __init__(
+        self,
+        simulator: Simulator,
+        space: PatternSpace,
+        worst: WorstCase,
+        earlier: Boundary | None,
+        room: float,
+    ) -> None:
+        self._simulator, self._space, self._worst, self._earlier = simulator, space, worst, earlier
+        self._run_bits, self._tried = int(np.ptp(space.slots.places)) + 1, set[bytes]()
+        self._keeps_width = keeps_width = (
+            earlier is not None and earlier.errors[1] < _SETTLED_WIDTH * simulator.study.estimate.tolerance
+        )
+        rivals = rivals_of(space, worst, with_width=not keeps_width)
+        correction = space.model.correction
+        if correction is not None and (earlier is not None or correction.scale > _LARGE_CORRECTION):
+            most = _RUNNERS_UP_BITS // (1 + keeps_width) // self._run_bits
+            rivals += [[other] for other in runners_up(space, worst, with_width=not keeps_width)[:most]]
+        self._first = self._bounding(worst.envelopes, with_peak=False)
+        room = min(_RIVALS_SHARE * room, _MOST_BITS / (1 + keeps_width))
         for group in rivals * (not space.model.survey.is_linear):
-            if (len(chosen) + len(group)) * run_bits <= room:
-                chosen += _untried(group, tried)
-        if not chosen:
-            break
-        traces = replay_alone(simulator, space, [row for _, row in chosen])
-        proposed += zip(traces, (place for place, _ in chosen), strict=True)
-        boundary = _move_onto_runs(space, worst, proposed, earlier, keeps_width)
-        if boundary.unproven <= _PROVEN or budget - simulator.needed_bits < _RUNS_FOR_AN_ATTEMPT * run_bits:
-            break
-        envelopes = boundary.envelopes
-    return boundary
+            if (len(self._first) + len(group)) * self._run_bits <= room:
+                self._first += self._untried(group)
 
+    def ahead(self) -> AbstractContextManager[None]:
+        """Within it, the first runs are made beside other work."""
+        return simulating_ahead(
+            self._simulator, self._space.model.survey, [row[:2] for _, row in self._first]
+        )
 
-def _untried(candidates: list[Candidate], tried: set[bytes]) -> list[Candidate]:
-    """Those that are not in `tried`, which they join."""
-    fresh = []
-    for place, (symbols, shifts, bit) in candidates:
-        if (key := symbols.tobytes() + shifts.tobytes() + bytes(bit)) not in tried:
-            tried.add(key)
-            fresh.append((place, (symbols, shifts, bit)))
-    return fresh
+    def boundary(self, budget: int) -> Boundary:
+        """Run the worst patterns, and more while the boundary has moved to where none of them reaches it."""
+        simulator, space, worst = self._simulator, self._space, self._worst
+        # Sampling may have met a worse pattern since.
+        chosen, proposed = (
+            self._first + self._bounding(worst.envelopes, with_peak=False),
+            list[tuple[Trace, int]](),
+        )
+        for _ in range(_MOST_ATTEMPTS):
+            traces = replay_alone(simulator, space, [row for _, row in chosen])
+            proposed += zip(traces, (place for place, _ in chosen), strict=True)
+            boundary = _move_onto_runs(space, worst, proposed, self._earlier, self._keeps_width)
+            has_room = budget - simulator.needed_bits >= _RUNS_FOR_AN_ATTEMPT * self._run_bits
+            if boundary.unproven <= _PROVEN or not has_room:
+                break
+            if not (chosen := self._bounding(boundary.envelopes, with_peak=True)):
+                break
+        return boundary
+
+    def _bounding(self, envelopes: Floats, *, with_peak: bool) -> list[Candidate]:
+        with_width = not self._keeps_width
+        return self._untried(
+            bounding(self._space, self._worst, envelopes, with_width=with_width, with_peak=with_peak)
+        )
+
+    def _untried(self, candidates: list[Candidate]) -> list[Candidate]:
+        """Those that have not been chosen before."""
+        fresh = []
+        for place, (symbols, shifts, bit) in candidates:
+            if (key := symbols.tobytes() + shifts.tobytes() + bytes(bit)) not in self._tried:
+                self._tried.add(key)
+                fresh.append((place, (symbols, shifts, bit)))
+        return fresh
 
 
 def _move_onto_runs(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
@@ -16,6 +17,7 @@ from sieye.simulation.simulator import Simulator
 from sieye.simulation.stimulus import Stream
 from sieye.simulation.survey import Survey
 from sieye.simulation.window import SAMPLES_PER_UI
+from sieye.simulation.workers import executing_ahead
 
 _RUN_SAMPLES = 256
 _LEAD_IN = 2
@@ -68,19 +70,11 @@ def simulate(
     simulator: Simulator, survey: Survey, patterns: Sequence[tuple[Integers, Integers]]
 ) -> list[Record]:
     """Run symbols and shifts (in ticks) by lane, until the window of the last symbol but one has passed."""
-    wait = max(survey.delay, survey.circuit_delay) - 0.5 + 1 / SAMPLES_PER_UI  # a window includes its end
-    tail = ((0, 0), (0, max(0, math.ceil(wait))))
-    padded = [
-        (np.pad(symbols, tail, mode="edge"), _in_order(np.pad(shifts, tail))) for symbols, shifts in patterns
-    ]
-    streams = [
-        simulator.stream(np.vstack([survey.inputs(symbols[0], survey.levels), symbols[1:]]), shifts / TICKS)
-        for symbols, shifts in padded
-    ]
-    responses = simulator.respond(streams, survey.steps_per_bit, _RUN_SAMPLES)
+    sent = [_as_sent(simulator, survey, *pattern) for pattern in patterns]
+    responses = simulator.respond([stream for *_, stream in sent], survey.steps_per_bit, _RUN_SAMPLES)
     tables = _TABLES.get(survey) or _TABLES.setdefault(survey, _tabulate(survey))
     records = []
-    for (symbols, shifts), stream, volts in zip(padded, streams, responses, strict=True):
+    for (symbols, shifts, stream), volts in zip(sent, responses, strict=True):
         times = np.arange(Record.sample(len(stream) - survey.delay)) / SAMPLES_PER_UI - _LEAD_IN
         probe = np.interp((times + survey.delay) * _RUN_SAMPLES, np.arange(len(volts)), volts)
         in_swings = ((probe - survey.low) / survey.swing).astype(np.float32)
@@ -92,6 +86,26 @@ def simulate(
         linear, seen = np.hsplit(signals, [1])
         records.append(Record(symbols, shifts, stream, in_swings, linear[:, 0].copy(), seen.copy()))
     return records
+
+
+def simulating_ahead(
+    simulator: Simulator, survey: Survey, patterns: Sequence[tuple[Integers, Integers]]
+) -> AbstractContextManager[None]:
+    """Within it, `simulate` finds these begun or done."""
+    streams = (_as_sent(simulator, survey, *pattern)[2] for pattern in patterns)
+    runs = [simulator.plan(stream, survey.steps_per_bit, _RUN_SAMPLES) for stream in streams]
+    return executing_ahead(runs, simulator.work)
+
+
+def _as_sent(
+    simulator: Simulator, survey: Survey, symbols: Integers, shifts: Integers
+) -> tuple[Integers, Integers, Stream]:
+    """With the wait for the last window, and as the input's stream."""
+    wait = max(survey.delay, survey.circuit_delay) - 0.5 + 1 / SAMPLES_PER_UI  # a window includes its end
+    tail = ((0, 0), (0, max(0, math.ceil(wait))))
+    symbols, shifts = np.pad(symbols, tail, mode="edge"), _in_order(np.pad(shifts, tail))
+    inputs = np.vstack([survey.inputs(symbols[0], survey.levels), symbols[1:]])
+    return symbols, shifts, simulator.stream(inputs, shifts / TICKS)
 
 
 def _tabulate(survey: Survey) -> list[tuple[int, Floats]]:
