@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 
 from sieye.errors import InputError
@@ -11,6 +12,7 @@ from sieye.eye.result import Eye, make_eye
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.survey import survey_link
 from sieye.simulation.work import Progress, Work
+from sieye.source_digest import source_digest
 from sieye.study.study import Study
 
 _MODULES = {
@@ -22,6 +24,7 @@ _MODULES = {
     "transient": "baselines.transient",
 }
 METHODS = tuple(_MODULES)
+_LAZY_IN_NUMPY = ("numpy.random", "numpy.ma")
 
 
 def estimate_eye(
@@ -51,8 +54,11 @@ def run_method(study: Study, method: str, work: Work, bits: int | None = None) -
     started, bits_before = time.perf_counter(), work.simulated_bits
     simulator = Simulator(study, work)
     work.begin("Finding levels, delay and memory", 0.1)
+    # The survey's runs are few and short, and mostly leave a core free.
+    module = f"sieye.{_MODULES[method]}"
+    work.chores[:] = [*(partial(import_module, name) for name in (*_LAZY_IN_NUMPY, module)), source_digest]
     survey = survey_link(simulator)
-    answers: tuple[Answer, ...] = import_module(f"sieye.{_MODULES[method]}").answer(simulator, survey, bits)
+    answers: tuple[Answer, ...] = import_module(module).answer(simulator, survey, bits)
     return make_eye(
         simulator, survey, method, answers, work.simulated_bits - bits_before, time.perf_counter() - started
     )

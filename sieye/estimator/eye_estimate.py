@@ -1,11 +1,12 @@
 """One eye's estimate as it is refined: its contours, its worst case and their checks."""
 
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 
 import numpy as np
 
 from sieye.arrays import Floats
-from sieye.estimator.checks.contours import Check
+from sieye.estimator.checks.contours import Check, Picks
 from sieye.estimator.checks.error_budget import add_up_errors, beside_replays
 from sieye.estimator.checks.omissions import omission_errors
 from sieye.estimator.checks.replays import Trace
@@ -78,6 +79,7 @@ class EyeEstimate:
         self._gaps: list[Floats] = []
         self._witnessed: Boundary | None = None
         self._rehearsal: Check | None = None
+        self._early: Picks = ()
         of_link = [link_error(simulator.link, ber) for ber in (*BER_DECADES, 0.0)]
         self._omitted: Floats = np.hypot(omission_errors(simulator.study, space), of_link).T
         self.take(space)
@@ -108,6 +110,13 @@ class EyeEstimate:
         """Replay the contours only so that the model can learn from them."""
         self._rehearsal = self._survey_contours(Prediction(self._simulator, self._space, self._worst))
         self._learn_from(self._rehearsal)
+
+    def replaying_ahead(self) -> AbstractContextManager[None]:
+        """Within it, a part of the first check is run on the core that training leaves idle."""
+        assert self._rehearsal is not None
+        room = (self._budget - self._simulator.needed_bits) / (self._space.levels - 1)
+        self._early = self._rehearsal.pick_early(_SURVEY_ROOM * room)
+        return self._rehearsal.replaying_ahead(self._early)
 
     def check_first(self) -> None:
         # Sampling leaves a core idle now and then, and the witnesses' runs fill that.
@@ -140,7 +149,8 @@ class EyeEstimate:
         self._begin("Checking the contours in ngspice")
         self._gaps.append(prediction.sampler.ends.gap)
         check = Check(self._simulator, prediction, self._simulator.needed_bits)
-        check.survey(_SURVEY_ROOM * self._room)
+        check.survey(_SURVEY_ROOM * self._room, self._early)
+        self._early = ()
         return check
 
     def _check_contours(self, last: Check | None) -> Check:

@@ -4,6 +4,8 @@ All of a link's eyes share one model. The contours and the worst case of each ar
 only on what still misses the tolerance.
 """
 
+from contextlib import ExitStack
+
 from sieye.estimator.eye_estimate import EyeEstimate
 from sieye.estimator.model_selection import ModelSelection
 from sieye.estimator.statistics.patterns import PatternSpace
@@ -43,15 +45,18 @@ class Refinement:
         eyes = [
             EyeEstimate(self._simulator, models, space, self._budget, self._begin) for space in self._spaces()
         ]
-        if models.correction is not None and self._room > _LEAST_ROOM_TO_REHEARSE * len(eyes):
-            # Random runs seldom come near a deep contour, so the first replays always go to train the model.
+        with ExitStack() as ahead:
+            if models.correction is not None and self._room > _LEAST_ROOM_TO_REHEARSE * len(eyes):
+                # Random runs seldom come near a deep contour, so the first replays go to train the model.
+                for eye in eyes:
+                    eye.rehearse()
+                for eye in eyes:
+                    ahead.enter_context(eye.replaying_ahead())
+                self._adjust(eyes)
+                adjustments = 1
+            before = self._simulator.needed_bits
             for eye in eyes:
-                eye.rehearse()
-            self._adjust(eyes)
-            adjustments = 1
-        before = self._simulator.needed_bits
-        for eye in eyes:
-            eye.check_first()
+                eye.check_first()
         cost = self._simulator.needed_bits - before
         for _ in range(1, _MOST_ROUNDS):
             contours, worst_case = map(max, zip(*(eye.excess for eye in eyes), strict=True))

@@ -70,7 +70,8 @@ def input_waveform(stream: Stream, signal: Signal) -> tuple[Floats, Floats]:
     """The corners of the input, in s and V: a sum of straight ramps, which may overlap."""
     times, steps = stream.edges()
     ramp = signal.edge_time / signal.bit_period
-    corners = np.unique(np.round(np.concatenate([[0.0], times - ramp / 2, times + ramp / 2]), 9).clip(0))
+    ends = np.round(np.concatenate([[0.0], times - ramp / 2, times + ramp / 2]), 9).clip(0)
+    corners = np.array(sorted(set(ends.tolist())))  # np.unique would first load numpy.ma
     done = np.clip((corners[:, None] - times) / ramp + 0.5, 0, 1)
     level = stream.amplitudes[0] + np.round(done @ steps, 5)
     return corners * signal.bit_period, signal.low + level * (signal.high - signal.low)

@@ -39,6 +39,8 @@ class Work:
     """Go on only while no other work is active. It may be switched off at any time, from any thread."""
     simulated_bits: float = 0.0
     """All the time that ngspice simulated for this work, in bit periods. Cached runs add nothing."""
+    chores: list[Callable[[], object]] = field(default_factory=list, repr=False)
+    """What is needed later anyway, and is done while the work waits for ngspice."""
     _stage: tuple[str, float, float] = ("Starting", 0.0, 0.0)
     _time_left: TimeLeft | None = None
     _lock: threading.Lock = field(default_factory=threading.Lock, repr=False)

@@ -109,7 +109,7 @@ def executing_ahead(runs: Sequence[Run], work: Work) -> Iterator[None]:
     if _relay is not None or not has_spare_core(work):
         yield
         return
-    batch = _Batch(_site(work), work, keep=True)
+    batch = _Batch(_site(work), work, keep=True, spared=1)
     try:
         batch.start(runs)
         yield
@@ -118,12 +118,15 @@ def executing_ahead(runs: Sequence[Run], work: Work) -> Iterator[None]:
 
 
 class _Batch:
-    """The runs of one call. Each has a future, and threads that wait for ngspice fulfil them."""
+    """The runs of one call. Each has a future, and threads that wait for ngspice fulfil them.
 
-    def __init__(self, site: Site, work: Work, keep: bool) -> None:
+    So many of the workers are `spared` for the caller's own arithmetic.
+    """
+
+    def __init__(self, site: Site, work: Work, keep: bool, spared: int = 0) -> None:
         self.pending: deque[Future[Outcome]] = deque()
         self.workers = 0
-        self._site, self._work, self._keep = site, work, keep
+        self._site, self._work, self._keep, self._spared = site, work, keep, spared
         self._version = site.version()
         self._abandoned = False
 
@@ -138,7 +141,7 @@ class _Batch:
                 future.set_result(stored)
         if missing:
             size = self._site.budget.size()
-            self.workers = min(self._work.jobs or size, size)
+            self.workers = max(min(self._work.jobs or size, size) - self._spared, 1)
             # The longest go first, so that the workers finish together.
             missing.sort(key=lambda task: -task[0].bits * task[0].steps_per_bit)
             tasks = deque(missing)
@@ -149,6 +152,8 @@ class _Batch:
     def take(self) -> Outcome:
         """The next outcome in order."""
         self._work.raise_if_stopped()
+        while self._work.chores and not self.pending[0].done():
+            self._work.chores.pop(0)()
         while not wait([self.pending[0]], POLL_SECONDS).done:
             self._work.raise_if_stopped()
         return self.pending.popleft().result()

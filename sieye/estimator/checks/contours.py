@@ -1,6 +1,7 @@
 """The self-check: ngspice runs patterns that lie on the contours, and what differs becomes the error."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from sieye.arrays import Floats, Integers
 from sieye.estimator.checks.misses import Misses, error_of_greatest, level_misses, timing_misses
 from sieye.estimator.checks.omissions import context_of
-from sieye.estimator.checks.replays import Trace, closure, predict, replay_packed, rows_of
+from sieye.estimator.checks.replays import Row, Trace, closure, packed, predict, replay_packed, rows_of
+from sieye.estimator.model.records import simulating_ahead
 from sieye.estimator.statistics.ends import SIDES
 from sieye.estimator.statistics.importance_sampling import BER_DECADES
 from sieye.estimator.statistics.patterns import Patterns
@@ -23,8 +25,10 @@ _USUAL = {
     "right": (1, 3, 7, 12, 16),
 }
 """The decades at which each side is checked in a survey. The height's tolerance is the harder one to meet."""
+_LAST_EARLY = {"top": 5, "bottom": 5, "left": 7, "right": 7}
+"""Up to these decades, the replays are picked before the model's last training and run during it."""
 _LINEAR_SHARE = 0.2
-"""Of those. On a linear link a replay can show only the solver's own error, which is much the same in all."""
+"""Of the usual replays. On a linear link they show only the solver's error, which is much the same in all."""
 _CENTRED_EVERY = 3
 """Of so many replays at a side, one is at the receiver's run and the others are at the longest."""
 _CENTRED_SLACK = 1.5
@@ -44,6 +48,10 @@ class CheckPoint:
     decade: int
     place: int
     threshold: float
+
+
+Picks = Sequence[tuple[CheckPoint, Patterns]]
+"""Points, and a pattern that is past each."""
 
 
 class Check:
@@ -77,15 +85,36 @@ class Check:
         height = np.maximum(error_of_greatest(sampler.gaps, heights), centred)
         return np.array([height, self.timing.of_both(noise)])
 
-    def survey(self, room: float) -> None:
-        """Check all decades, with fewer replays if `room`, in bits, is short."""
+    def survey(self, room: float, early: Picks = ()) -> None:
+        """Check all decades, with fewer replays if `room`, in bits, is short.
+
+        Those that were picked `early`, on a like model's contours, serve the shallow decades.
+        """
+        self._replay(early)
+        wanted = self._usual(room)
+        if early:
+            wanted = {side: decades[decades > _LAST_EARLY[side]] for side, decades in wanted.items()}
+        self._replay(self._picks(wanted))
+
+    def pick_early(self, room: float) -> Picks:
+        """For the next model's survey. At shallow decades, training changes little of which patterns fail."""
+        wanted = self._usual(room)
+        return self._picks({side: decades[decades <= _LAST_EARLY[side]] for side, decades in wanted.items()})
+
+    def replaying_ahead(self, picks: Picks) -> AbstractContextManager[None]:
+        """Within it, their runs are made beside other work."""
+        space = self.prediction.space
+        runs = packed(self._simulator, space, self._rows(picks)) if picks else []
+        return simulating_ahead(self._simulator, space.model.survey, runs)
+
+    def _usual(self, room: float) -> dict[str, Integers]:
         most = _LINEAR_SHARE if self.prediction.space.model.survey.is_linear else 1
         share = min(room / sum(map(len, _USUAL.values())) / self.cost_of_one, most)
         picks = {
             side: np.linspace(0, len(usual) - 1, max(2, round(share * len(usual))))
             for side, usual in _USUAL.items()
         }
-        self._replay({side: np.array(_USUAL[side])[picks[side].round().astype(int)] for side in SIDES})
+        return {side: np.array(_USUAL[side])[picks[side].round().astype(int)] for side in SIDES}
 
     def extend(self, needs: Floats, bits: float) -> None:
         """Spend `bits` on more replays, shared out by `needs` of the height and the width at each decade."""
@@ -97,7 +126,7 @@ class Check:
         weights = needs.repeat(2, axis=0) * np.sqrt(variances / totals)
         chosen = systematic_resample(weights, int(bits / self.cost_of_one), self._random)
         sides, decades = np.divmod(chosen, len(BER_DECADES))
-        self._replay({side: decades[sides == row] for row, side in enumerate(SIDES)})
+        self._replay(self._picks({side: decades[sides == row] for row, side in enumerate(SIDES)}))
 
     def add_witnesses(self, witnesses: Sequence[tuple[Trace, int]]) -> None:
         """Let runs of this model's worst patterns correct the contours that lie near them."""
@@ -121,14 +150,19 @@ class Check:
         first, last = context_of(space.model)
         return last - first + 1 + waited
 
-    def _replay(self, wanted: dict[str, Integers]) -> None:
-        """Run patterns as they occur among the errors at each side."""
+    def _picks(self, wanted: dict[str, Integers]) -> Picks:
+        """Patterns as they occur among the errors at each side."""
+        return [each for side, decades in wanted.items() for each in self._pick(side, decades)]
+
+    def _rows(self, picked: Picks) -> list[Row]:
         space = self.prediction.space
-        picked = [each for side, decades in wanted.items() for each in self._pick(side, decades)]
+        return rows_of(space, Patterns.join([pattern for _, pattern in picked]), *context_of(space.model))
+
+    def _replay(self, picked: Picks) -> None:
         if not picked:
             return
-        chosen = Patterns.join([pattern for _, pattern in picked])
-        traces = replay_packed(self._simulator, space, rows_of(space, chosen, *context_of(space.model)))
+        space, chosen = self.prediction.space, Patterns.join([pattern for _, pattern in picked])
+        traces = replay_packed(self._simulator, space, self._rows(picked))
         both = zip(space.windows(chosen), predict(space.model, traces), strict=True)
         for (point, _), trace, (whole, predicted) in zip(picked, traces, both, strict=True):
             self._misses.add_trace(trace.level, point.decade, point.place, whole, predicted - trace.simulated)
@@ -139,7 +173,7 @@ class Check:
         self.traces += traces
         self._summarise()
 
-    def _pick(self, side: str, decades: Integers) -> list[tuple[CheckPoint, Patterns]]:
+    def _pick(self, side: str, decades: Integers) -> Picks:
         """A point at this side for each decade that has one, and a pattern that is past it."""
         sampler, is_level = self.prediction.sampler, side in ("top", "bottom")
         is_centred = (np.arange(len(decades)) + self._random.integers(_CENTRED_EVERY)) % _CENTRED_EVERY == 0

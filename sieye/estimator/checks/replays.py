@@ -103,12 +103,17 @@ def replay_alone(simulator: Simulator, space: PatternSpace, rows: Sequence[Row])
 
 def replay_packed(simulator: Simulator, space: PatternSpace, rows: Sequence[Row]) -> list[Trace]:
     """Rows of one length, one after the other in an even number of runs."""
-    survey, length, bit = space.model.survey, rows[0][0].shape[1], rows[0][2]
-    count = min(2 * math.ceil(len(rows) * length / run_length(simulator, survey) / 2), len(rows))
-    runs = [rows[first::count] for first in range(count)]
-    streams = [(np.hstack([row[0] for row in run]), np.hstack([row[1] for row in run])) for run in runs]
-    records = simulate(simulator, survey, streams)
+    records = simulate(simulator, space.model.survey, packed(simulator, space, rows))
+    count, length, bit = len(records), rows[0][0].shape[1], rows[0][2]
     return [Trace.of(space, records[n % count], n // count * length + bit) for n in range(len(rows))]
+
+
+def packed(simulator: Simulator, space: PatternSpace, rows: Sequence[Row]) -> list[tuple[Integers, Integers]]:
+    """The symbols and shifts of the runs that `replay_packed` makes."""
+    bits = sum(symbols.shape[1] for symbols, _, _ in rows)
+    count = min(2 * math.ceil(bits / run_length(simulator, space.model.survey) / 2), len(rows))
+    runs = [rows[first::count] for first in range(count)]
+    return [(np.hstack([row[0] for row in run]), np.hstack([row[1] for row in run])) for run in runs]
 
 
 def closure(side: str, place: int, threshold: float, predicted: Floats, simulated: Floats) -> float:

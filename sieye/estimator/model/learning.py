@@ -29,12 +29,14 @@ class ModelSize:
 
 
 MODEL_SIZES = (
-    ModelSize(500),
-    ModelSize(500, 192, (31, 16), 1_000),
+    ModelSize(400),
+    ModelSize(400, 192, (31, 16), 1_000),
     ModelSize(2_200, 256, (47, 32), 1_600),
     ModelSize(5_000, 320, (63, 32), 7_000),
     ModelSize(11_000, 384, (95, 48), 9_000),
 )
+_FIRST_RUNS = 4
+"""The first size's bits come in so many runs, or more."""
 _AROUND = np.arange(-12, 13, 2)
 """The samples that are trained on around each place where a run bounds the eye."""
 _MOST_ROWS = 130_000
@@ -75,6 +77,7 @@ class Trainer:
     def __init__(self, simulator: Simulator, survey: Survey, span: float) -> None:
         self._simulator, self._survey, self._span = simulator, survey, span
         self._run_bits = run_length(simulator, survey)
+        self._first_run_bits = run_length(simulator, survey, MODEL_SIZES[0].bits // _FIRST_RUNS)
         self.records: list[Record] = []
         self.critical_runs: list[CriticalRun] = []
 
@@ -87,14 +90,18 @@ class Trainer:
         if not self.records:
             # After the survey, a small budget may have no room for two whole runs.
             self._run_bits = min(self._run_bits, max(bits // 2, self._run_bits // 3, 12))
-        runs = 2 * max(1, round(bits / self._run_bits / 2))
+        totals = np.cumsum([self._length(number) for number in range(bits // self._length(0) + 3)])
+        runs = 2 + 2 * int(np.abs(totals[1::2] - bits).argmin())
         patterns = [self._random_pattern(number) for number in range(len(self.records), runs)]
         if patterns:
             self.records += simulate(self._simulator, self._survey, patterns)
 
+    def _length(self, number: int) -> int:
+        return min(self._run_bits, self._first_run_bits) if number < _FIRST_RUNS else self._run_bits
+
     def _random_pattern(self, number: int) -> tuple[Integers, Integers]:
         random = np.random.default_rng([1, number])
-        levels, shape = self._survey.levels, (self._simulator.link.lanes, self._run_bits)
+        levels, shape = self._survey.levels, (self._simulator.link.lanes, self._length(number))
         stretches, stretch = shape[1] // _BITS_A_DENSITY + 1, np.arange(shape[1]) // _BITS_A_DENSITY
         chances = random.choice(_EDGE_DENSITIES, (shape[0], stretches))[:, stretch]
         changes = (random.random(shape) < 1 - (1 - chances) ** np.log2(levels)) * random.integers(

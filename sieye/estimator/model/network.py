@@ -63,7 +63,8 @@ def train(
     """Least squares, with each row drawn in proportion to its chance. The rate falls evenly to nothing."""
     # Evenly spaced draws give each row its fair share, which independent ones would not.
     edges = np.cumsum(chances, dtype=float)
-    drawn = np.searchsorted(edges, (np.arange(steps * BATCH) + 0.5) * (edges[-1] / steps / BATCH))
+    counts = np.diff(np.rint(edges * (steps * BATCH / edges[-1])).astype(int), prepend=0)
+    drawn = np.arange(len(targets)).repeat(counts)
     np.random.default_rng(len(targets)).shuffle(drawn)
     drawn, numbers = drawn.astype(np.int32), np.arange(steps)
     step_sizes = rate * np.minimum((numbers + 1) / _WARM_UP_STEPS, 1) * (1 - numbers / steps)

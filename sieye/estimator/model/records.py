@@ -57,12 +57,10 @@ class Record:
         return np.asarray(np.abs(np.gradient(self.probe)) * SAMPLES_PER_UI)
 
 
-def run_length(simulator: Simulator, survey: Survey) -> int:
+def run_length(simulator: Simulator, survey: Survey, most: int = _RUN_BITS) -> int:
     """The bits in one run: long enough to be worth a process and the wait for its last bit."""
     longest = simulator.link.longest_run
-    bits = (
-        _RUN_BITS if longest is None else min(_RUN_BITS, round(longest / simulator.study.signal.bit_period))
-    )
+    bits = most if longest is None else min(most, round(longest / simulator.study.signal.bit_period))
     return max(bits, _LEAST_RUN_BITS, math.ceil(3 * survey.circuit_delay))
 
 

@@ -23,7 +23,7 @@ HIGHEST_ZERO, LOWEST_ONE, LOWEST_ZERO, HIGHEST_ONE = range(4)
 _LEVELS = np.array([0, 1, 0, 1], np.int8)
 SIGNS = np.array([-1.0, 1.0, 1.0, -1.0])
 """Each envelope is the least of its sign times the voltage."""
-_MUTATED_SLOTS, _MUTANTS = 2000, (16, 60)
+_MUTATED_SLOTS, _MUTANTS = 2000, (16, 48)
 """Of each level in a pass, where the eye is tallest: so many slots in all, within these numbers of patterns.
 Each end of the width gets half as many."""
 _KICKS_A_SLOT = 0.35
