@@ -1,8 +1,6 @@
 """`python -m sieye` is the `sieye` command."""
 
-import sys
-
-from sieye.cli.main import main
+from sieye.cli.main import run_and_exit
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run_and_exit()

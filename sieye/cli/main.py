@@ -1,13 +1,16 @@
 """The `sieye` command: it finds the command's module, runs it, and turns errors into exit codes."""
 
 import argparse
+import atexit
 import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from types import ModuleType
+from typing import NoReturn
 
 from sieye.blas import THREAD_VARIABLES
 from sieye.cli.output import tell
@@ -41,6 +44,23 @@ _MODULES = dict.fromkeys(("optimise", "sensitivity", "corners", "yield"), "desig
 _SPELLINGS = {"optimize": "optimise"}
 _OBJECTS_A_COLLECTION = 50_000
 """With Python's 700, the collector would go through a long file's lines again and again as they are read."""
+
+
+def run_and_exit() -> NoReturn:
+    """`main` as the whole process. Python's taking apart of every module and array at the end is skipped."""
+    code: int | None = None
+
+    def leave() -> None:
+        if code is not None:
+            for stream in (sys.stdout, sys.stderr):
+                with suppress(AttributeError, OSError, ValueError):  # none, or closed
+                    stream.flush()
+            os._exit(code)
+
+    # The first to be registered runs last, after the threads have ended and all others have cleared up.
+    atexit.register(leave)
+    code = main()
+    sys.exit(code)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

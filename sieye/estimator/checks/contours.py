@@ -104,7 +104,7 @@ class Check:
     def replaying_ahead(self, picks: Picks) -> AbstractContextManager[None]:
         """Within it, their runs are made beside other work."""
         space = self.prediction.space
-        runs = packed(self._simulator, space, self._rows(picks)) if picks else []
+        runs = packed(self._simulator, space, self._rows(picks))[0] if picks else []
         return simulating_ahead(self._simulator, space.model.survey, runs)
 
     def _usual(self, room: float) -> dict[str, Integers]:

@@ -103,17 +103,32 @@ def replay_alone(simulator: Simulator, space: PatternSpace, rows: Sequence[Row])
 
 def replay_packed(simulator: Simulator, space: PatternSpace, rows: Sequence[Row]) -> list[Trace]:
     """Rows of one length, one after the other in an even number of runs."""
-    records = simulate(simulator, space.model.survey, packed(simulator, space, rows))
-    count, length, bit = len(records), rows[0][0].shape[1], rows[0][2]
-    return [Trace.of(space, records[n % count], n // count * length + bit) for n in range(len(rows))]
+    runs, bits = packed(simulator, space, rows)
+    records = simulate(simulator, space.model.survey, runs)
+    return [Trace.of(space, records[number % len(runs)], bit) for number, bit in enumerate(bits)]
 
 
-def packed(simulator: Simulator, space: PatternSpace, rows: Sequence[Row]) -> list[tuple[Integers, Integers]]:
-    """The symbols and shifts of the runs that `replay_packed` makes."""
-    bits = sum(symbols.shape[1] for symbols, _, _ in rows)
-    count = min(2 * math.ceil(bits / run_length(simulator, space.model.survey) / 2), len(rows))
-    runs = [rows[first::count] for first in range(count)]
-    return [(np.hstack([row[0] for row in run]), np.hstack([row[1] for row in run])) for run in runs]
+def packed(
+    simulator: Simulator, space: PatternSpace, rows: Sequence[Row]
+) -> tuple[list[tuple[Integers, Integers]], list[int]]:
+    """The symbols and shifts of each run, and where each row's symbol is in its run.
+
+    A row's first symbols only set the levels that it starts from, so it goes after one that ends on them.
+    """
+    total = sum(symbols.shape[1] for symbols, _, _ in rows)
+    count = min(2 * math.ceil(total / run_length(simulator, space.model.survey) / 2), len(rows))
+    runs, bits = [], [0] * len(rows)
+    for first in range(count):
+        left = list(range(first + count, len(rows), count))
+        symbols, shifts, bits[first] = rows[first]
+        while left:
+            fitting = [number for number in left if np.array_equal(rows[number][0][:, 0], symbols[:, -1])]
+            left.remove(number := (fitting or left)[0])
+            (own, moved, bit), shared = rows[number], int(bool(fitting))
+            bits[number] = symbols.shape[1] - shared + bit
+            symbols, shifts = np.hstack([symbols, own[:, shared:]]), np.hstack([shifts, moved[:, shared:]])
+        runs.append((symbols, shifts))
+    return runs, bits
 
 
 def closure(side: str, place: int, threshold: float, predicted: Floats, simulated: Floats) -> float:
