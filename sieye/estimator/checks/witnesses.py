@@ -186,18 +186,19 @@ def _move_onto_runs(
         )
     unproven = float(np.interp(tallest, _PLACES, np.abs(deficits).sum(axis=0)))
     moved_by = np.abs(envelopes[:2] - predicted[:2])[:, middle]
+    # A pattern that was less bad than the model said was picked for its miss, and a worse one is likely.
+    opened = np.clip(SIGNS[:2] * (envelopes - predicted)[:2, middle], 0, _MOST_KEPT)
     # The best of several models' patterns leaves less to find, unless the latest still found much.
     gain = max(float(earlier.gap - ends.gap[0]), 0) if earlier else 0.0
     regret = _RIVAL_SHARE * np.maximum(moved_by, misses[1::-1]).sum()
     scatter = _scatter(space.model, [trace for trace, _ in proposed], predicted[:, middle], middle)
-    height_error = max(regret / searches, min(regret, _RIVAL_SHARE * gain), _RIVAL_SHARE * scatter) + unproven
+    left = min(regret / searches, max(regret - opened.sum(), regret / 2))
+    height_error = max(left, min(regret, _RIVAL_SHARE * gain), _RIVAL_SHARE * scatter) + unproven
     # Both levels bound each end of the width, and the one that is not its witness may have moved most.
     widened = abs(width_between(*envelopes[:2]) - width_between(*predicted[:2])) / SAMPLES_PER_UI
     errors = np.array([height_error, _RIVAL_SHARE * max(sum(misses[2:]), widened)])
     if earlier and keeps_width:
         errors[1] = max(errors[1], earlier.errors[1])
-    # A pattern that was less bad than the model said was picked for its miss, and a worse one is likely.
-    opened = np.clip(SIGNS[:2] * (envelopes - predicted)[:2, middle], 0, _MOST_KEPT)
     envelopes[:2] -= (SIGNS[:2] * opened)[:, None]
     if peak:
         peak = Peak(peak.places, peak.envelopes - (SIGNS[:2] * opened)[:, None])

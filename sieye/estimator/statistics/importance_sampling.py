@@ -42,6 +42,7 @@ _STILL_NEAR = 0.1
 """In swings: where a contour is closed by more than this, no figure is read from it."""
 _SPARE_TIMES = 4
 """In samples of the map: how far to either side of that later patterns are traced."""
+_HALF_UI = SAMPLES_PER_UI // 2
 _SWINGS_A_UI = 3
 """In a contour's length. By it a gate's steep flanks get their share of the tilts."""
 _NEARLY_TALLEST = 0.006
@@ -73,6 +74,9 @@ class ImportanceSampler:
         self._run(lambda sample: self._begin(sample, plain))
         # Where one symbol in ten is wrong at any threshold, the plain patterns have told all there is.
         first, last = np.flatnonzero(self._is_near.any(axis=0))[[0, -1]]
+        # The picture repeats the UI around the eye's middle, and would show a seam.
+        middle = int(np.clip(self.centred_ends.middle[2], _HALF_UI, 3 * _HALF_UI))
+        first, last = min(first, middle - _HALF_UI), max(last, middle + _HALF_UI)
         for sample in self.samples:
             sample.narrow(range(max(first - _SPARE_TIMES, 0), min(last + _SPARE_TIMES + 1, len(TIMES))))
 

@@ -36,8 +36,8 @@ _STAGES_AT_ONE_PERCENT, _STAGES = 9, (2, 14)
 _STAGES_FOR_OUTLIERS, _OUTLIER = 3, 6
 """A kind of error that the last stage found has a few heavy patterns. From this variance, which alone takes
 most of the tolerance, it gets further stages."""
-_SEARCHING_SHARE = 0.6
-"""Of those stages: how many a learned model with RJ always gets."""
+_SEARCHING_SHARES = (0.4, 0.6)
+"""Of those stages: how many a learned model with RJ always gets, at each of `_RJ_LIMITS`."""
 _CHAINS_A_NEED, _LATER_CHAINS, _MOST_NEED = 4, (70, 90), 100
 """A stage's size follows the excess of variance, within these bounds; one outlier must not take it all."""
 _RJ_LIMITS, _SEARCHES_A_CHAIN = (5, 7), (0.5, 2.0)
@@ -116,12 +116,13 @@ class Prediction:
         self.is_sharp = True
         stages = int(np.clip(_STAGES_AT_ONE_PERCENT * 0.01 / self._tolerance, *_STAGES))
         first_gaps = self.sampler.ends.gap
+        searching = stages * np.interp(self._rj_openness, (0, 1), _SEARCHING_SHARES)
         for stage in range(stages + _STAGES_FOR_OUTLIERS):
             needs = self._needs()
             needs[:, 0] /= 4  # hardly anyone reads an eye at 0.1
             is_settled = max(needs[:2].sum(axis=0).max(), needs[2:].sum(axis=0).max()) <= _SETTLED
             # The variance shows nothing of errors that have not been met.
-            if is_settled and stage >= _SEARCHING_SHARE * stages * self.unsampled.any():
+            if is_settled and stage >= searching * self.unsampled.any():
                 return
             if stage >= stages and needs[:2].sum(axis=0).max() <= _OUTLIER:
                 return
