@@ -15,6 +15,8 @@ _BUDGET_SHARE = 0.6
 """The rest of the budget is kept for the checks."""
 _LEAST_WITH_SPAN = 2
 """With a span the user means to vary the jitter, and a larger model then spares most of the checking."""
+_WIDE_JITTER, _BITS_FOR_WIDE_JITTER = 0.17, 960
+"""Where edges move by more than this, in UI, a network has more to learn, and gets at least so many bits."""
 _FAR_WITHOUT_NETWORK, _FAR_WITH_NETWORK = 4.0, 1.0
 """The misses, in tolerances, from which a size is skipped. The first network takes off about three quarters
 of the miss, and each later size a third."""
@@ -33,6 +35,7 @@ class ModelSelection:
         self._room = _BUDGET_SHARE * budget - simulator.needed_bits
         span = round(max(study.jitter.reach, study.estimate.jitter_span or 0) / study.signal.bit_period, 6)
         self._has_span = study.estimate.jitter_span is not None
+        self._is_wide = span > _WIDE_JITTER
         self.trainer = Trainer(simulator, survey, span)
         key = key_for("model", simulator, survey, span, self._tolerance, self._room, self._has_span)
         if (stored := load(key)) is None:
@@ -84,7 +87,8 @@ class ModelSelection:
         return size_index, self.trainer.fit(size_index, self._tolerance)
 
     def _bits(self, size_index: int) -> int:
-        least = MODEL_SIZES[_LEAST_WITH_SPAN].bits if self._has_span else 0
+        least = _BITS_FOR_WIDE_JITTER if size_index and self._is_wide else 0
+        least = MODEL_SIZES[_LEAST_WITH_SPAN].bits if self._has_span else least
         return round(min(max(MODEL_SIZES[size_index].bits, least), self._room))
 
     def recall(self) -> None:

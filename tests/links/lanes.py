@@ -14,19 +14,28 @@ CASES = (
     "stripline_pair",
     "stripline_pam4",
 )
-_COUPLED_WIDTHS = {"1e-06": 0.625, "1e-12": 0.616, "1e-16": 0.612}
-"""The shared exact widths of coupled_lanes, down to 0.586 UI, are under its worst case by peak distortion on
-the same data, 0.607 UI: that convolution wraps around its voltage axis. These are from the same script with
-an axis half as long again."""
+_EXACT_WIDTHS = {
+    # The shared ones, down to 0.586 UI, are under the worst case by peak distortion on the same data, 0.607
+    # UI: that convolution wraps around its voltage axis. These have an axis half as long again.
+    "coupled_lanes": {"1e-06": [0.625], "1e-12": [0.616], "1e-16": [0.612]},
+    # The shared ones have 100 times a UI, which puts a steep tail's end up to 0.006 UI off. These have 500.
+    "stripline_pair": {"1e-06": [0.9118], "1e-12": [0.908], "1e-16": [0.9068]},
+    "stripline_pam4": {
+        "1e-06": [0.66, 0.6634, 0.66],
+        "1e-12": [0.6462, 0.65, 0.6462],
+        "1e-16": [0.6426, 0.6466, 0.6426],
+    },
+}
+"""By BER and eye, in UI: from the script of the shared references, in place of theirs."""
 
 
 def shared_case(shared, case):
     """The study, and its entry among the references."""
     cases = json.loads((shared / "cases" / "expected.json").read_text())["lanes"]
     expected = next(each for each in cases if each["case"] == case)
-    if case == "coupled_lanes":
-        for ber, width in _COUPLED_WIDTHS.items():
-            expected["exact"][ber][0][1] = width
+    for ber, widths in _EXACT_WIDTHS.get(case, {}).items():
+        for sizes, width in zip(expected["exact"][ber], widths, strict=True):
+            sizes[1] = width
     return load_study(shared / "cases" / case / "study.toml"), expected
 
 
