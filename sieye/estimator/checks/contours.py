@@ -25,6 +25,9 @@ _USUAL = {
     "right": (1, 3, 7, 12, 16),
 }
 """The decades at which each side is checked in a survey. The height's tolerance is the harder one to meet."""
+_IF_GRAZING = (5, 9, 10, 11, 13, 14, 15, 17)
+_INSIDE, _POINTED = 4, 0.12
+"""An end of the width grazes if, so many samples inside it, the eye is lower than this, in swings."""
 _LAST_EARLY = {"top": 5, "bottom": 5, "left": 7, "right": 7}
 """Up to these decades, the replays are picked before the model's last training and run during it."""
 _LINEAR_SHARE = 0.2
@@ -109,12 +112,22 @@ class Check:
 
     def _usual(self, room: float) -> dict[str, Integers]:
         most = _LINEAR_SHARE if self.prediction.space.model.survey.is_linear else 1
-        share = min(room / sum(map(len, _USUAL.values())) / self.cost_of_one, most)
-        picks = {
-            side: np.linspace(0, len(usual) - 1, max(2, round(share * len(usual))))
-            for side, usual in _USUAL.items()
+        wanted = {side: np.sort([*_USUAL[side], *self._grazing(side)]) for side in SIDES}
+        share = min(room / sum(map(len, wanted.values())) / self.cost_of_one, most)
+        return {
+            side: own[np.linspace(0, len(own) - 1, max(2, round(share * len(own)))).round().astype(int)]
+            for side, own in wanted.items()
         }
-        return {side: np.array(_USUAL[side])[picks[side].round().astype(int)] for side in SIDES}
+
+    def _grazing(self, side: str) -> list[int]:
+        """Further decades for an end of the width that is so pointed that a small miss moves it far."""
+        if side in ("top", "bottom"):
+            return []
+        sampler, decades = self.prediction.sampler, np.array(_IF_GRAZING)
+        places = sampler.ends.place(side)[decades] + _INSIDE * (1 if side == "left" else -1)
+        gaps = sampler.gaps[decades, np.clip(places, 0, sampler.gaps.shape[1] - 1)]
+        is_tall = sampler.ends.gap[decades] > 2 * _POINTED
+        return [int(decade) for decade in decades[(gaps < _POINTED) & is_tall]]
 
     def extend(self, needs: Floats, bits: float) -> None:
         """Spend `bits` on more replays, shared out by `needs` of the height and the width at each decade."""

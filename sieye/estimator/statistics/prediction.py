@@ -36,7 +36,7 @@ _STAGES_AT_ONE_PERCENT, _STAGES = 9, (2, 14)
 _STAGES_FOR_OUTLIERS, _OUTLIER = 3, 6
 """A kind of error that the last stage found has a few heavy patterns. From this variance, which alone takes
 most of the tolerance, it gets further stages."""
-_SEARCHING_SHARES = (0.4, 0.6)
+_SEARCHING_SHARES = (0.4, 0.85)
 """Of those stages: how many a learned model with RJ always gets, at each of `_RJ_LIMITS`."""
 _CHAINS_A_NEED, _LATER_CHAINS, _MOST_NEED = 4, (70, 90), 100
 """A stage's size follows the excess of variance, within these bounds; one outlier must not take it all."""
@@ -49,13 +49,17 @@ _STANDING_NEEDS = _FIRST_NEEDS * np.linspace(0.2, 0.8, len(BER_DECADES))
 deep ones most."""
 _DRIFT_MEMORY = 0.4
 """A search can fail, so this share of a stage's drift still counts after a quiet one."""
-_UNSAMPLED_SHARE = np.interp(-np.log10(BER_DECADES), [2, 9, 16], [0, 0.17, 0.34])
-"""By decade, in tolerances of up to 1 % of the height: the mean by which each side, where it is flat, came
-out too open on the references that were used for tuning."""
+_UNSAMPLED_SHARES = [
+    np.interp(-np.log10(BER_DECADES), [2, 9, 16], shares) for shares in ([0, 0.12, 0.16], [0, 0.15, 0.3])
+]
+"""At each of `_RJ_LIMITS` and by decade, in tolerances of up to 1 % of the height: the mean by which each
+side, where it is flat, came out too open on the references that were used for tuning."""
 _ONE_EDGE_SLOPE = 1.0
 """In swings a UI. A contour this steep is half due to one edge's jitter, which is always well sampled."""
+_TALL = 0.7
+"""Of the height. It is the greatest gap that seeks out the misses, so the shares fade out under this."""
 _USUAL_INFLUENCE = 8
-"""The share above holds where about so many bits matter."""
+"""They hold where about so many bits matter."""
 _SAME_PEAK = 4
 """In samples of the map: two decades' peaks that are this near are one."""
 _FLANK = 5.0
@@ -172,7 +176,8 @@ class Prediction:
         if corrections is not None:
             slopes = np.gradient(sampler.boundaries, axis=2) * SAMPLES_PER_UI
             corrections = corrections / (1 + (slopes / _FLANK) ** 4)
-            corrections += self.unsampled[:, None] / (1 + (slopes / _ONE_EDGE_SLOPE) ** 2)
+            tallness = np.clip(sampler.gaps / np.maximum(_TALL * sampler.ends.gap[:, None], 1e-9), 0, 1)
+            corrections += self.unsampled[:, None] * tallness / (1 + (slopes / _ONE_EDGE_SLOPE) ** 2)
         whole = self._map(TIMES, [sample.chances for sample in sampler.samples], envelopes, corrections)
         middles = [
             middle
@@ -217,7 +222,8 @@ class Prediction:
         if self.space.model.correction is None or not self.space.jitter.sigma:
             return np.zeros(len(BER_DECADES))
         breadth = np.sqrt(max(self.space.influence.sum() / _USUAL_INFLUENCE, 1))
-        share = _UNSAMPLED_SHARE * breadth * min(self._tolerance, 0.01)
+        usual = np.average(_UNSAMPLED_SHARES, axis=0, weights=[1 - self._rj_openness, self._rj_openness])
+        share = usual * breadth * min(self._tolerance, 0.01)
         return np.asarray(share * np.maximum(self.sampler.ends.gap, 0))
 
     def _map(
