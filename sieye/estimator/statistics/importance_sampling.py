@@ -45,7 +45,7 @@ _SPARE_TIMES = 4
 _HALF_UI = SAMPLES_PER_UI // 2
 _SWINGS_A_UI = 3
 """In a contour's length. By it a gate's steep flanks get their share of the tilts."""
-_NEARLY_TALLEST = 0.006
+_NEARLY_TALLEST = 0.009
 """In swings: a place that is lower by this much gets 1/e as many tilts. The height is the greatest gap, and
 so lies wherever errors were missed."""
 _CENTRED_SHARE = 0.2
@@ -56,7 +56,7 @@ _WORST_CASE_SHARE = 0.35
 """Of the chains that start from known patterns: those that start from the worst case."""
 _FIRST_SEARCHED_DECADE = 3
 """Errors that are likelier than this turn up by themselves."""
-_RADII = (0.75, 0.95)
+_RADII = (0.6, 0.92)
 """Of a design point's RJ, as shares of what the BER would allow if its bits and its phase cost nothing."""
 _TYPICAL_GAIN = (0.3, 1.3)
 """The typical pattern of a tail is likelier than the tail, by about this many logarithms of its depth."""

@@ -36,12 +36,12 @@ _STAGES_AT_ONE_PERCENT, _STAGES = 9, (2, 14)
 _STAGES_FOR_OUTLIERS, _OUTLIER = 3, 6
 """A kind of error that the last stage found has a few heavy patterns. From this variance, which alone takes
 most of the tolerance, it gets further stages."""
-_SEARCHING_SHARES = (0.4, 0.85)
+_SEARCHING_SHARES = (0.4, 0.7)
 """Of those stages: how many a learned model with RJ always gets, at each of `_RJ_LIMITS`."""
 _CHAINS_A_NEED, _LATER_CHAINS, _MOST_NEED = 4, (70, 90), 100
 """A stage's size follows the excess of variance, within these bounds; one outlier must not take it all."""
-_RJ_LIMITS, _SEARCHES_A_CHAIN = (5, 7), (0.5, 2.0)
-"""The RJ's cut-off in σ, and the searches at each: an edge that can go further opens many more ways in."""
+_RJ_LIMITS, _CHAIN_FACTORS, _SEARCHES_A_CHAIN = (5, 7), (1, 1.5), (0.5, 1.35)
+"""The RJ's cut-off in σ, and the effort at each: an edge that can go further opens many more ways in."""
 _MORE_DRAWS_BY_FALL, _MOST_PATTERNS_FOR_MORE = ((0.01, 0.02), (0, 3)), 70_000
 """By the share of its height that such an eye has lost in sharpening; and up to what count, for memory."""
 _STANDING_NEEDS = _FIRST_NEEDS * np.linspace(0.2, 0.8, len(BER_DECADES))
@@ -132,7 +132,8 @@ class Prediction:
                 return
             self._work.advance(min(stage / stages, 1))
             wanted = np.maximum(needs - 1, 0)
-            chains = int(np.clip(_CHAINS_A_NEED * wanted.sum(), *_LATER_CHAINS))
+            factor = np.interp(self._rj_openness * self.unsampled.any(), (0, 1), _CHAIN_FACTORS)
+            chains = int(factor * np.clip(_CHAINS_A_NEED * wanted.sum(), *_LATER_CHAINS))
             searches, draws = round(chains * self._searches_a_chain), self._draws_a_tilt(first_gaps)
             self._extend(np.sqrt(wanted) + _STANDING_NEEDS, chains // 8, chains, searches, draws)
 
