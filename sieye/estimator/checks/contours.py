@@ -15,6 +15,7 @@ from sieye.estimator.statistics.ends import SIDES
 from sieye.estimator.statistics.importance_sampling import BER_DECADES
 from sieye.estimator.statistics.patterns import Patterns
 from sieye.estimator.statistics.prediction import Prediction
+from sieye.estimator.statistics.tails import grazing_ends
 from sieye.estimator.statistics.weighted_sample import systematic_resample
 from sieye.simulation.simulator import Simulator
 
@@ -26,8 +27,7 @@ _USUAL = {
 }
 """The decades at which each side is checked in a survey. The height's tolerance is the harder one to meet."""
 _IF_GRAZING = (5, 9, 10, 11, 13, 14, 15, 17)
-_INSIDE, _POINTED = 4, 0.12
-"""An end of the width grazes if, so many samples inside it, the eye is lower than this, in swings."""
+"""Further ones for an end of the width that a small miss moves far."""
 _LAST_EARLY = {"top": 5, "bottom": 5, "left": 7, "right": 7}
 """Up to these decades, the replays are picked before the model's last training and run during it."""
 _LINEAR_SHARE = 0.2
@@ -112,22 +112,14 @@ class Check:
 
     def _usual(self, room: float) -> dict[str, Integers]:
         most = _LINEAR_SHARE if self.prediction.space.model.survey.is_linear else 1
-        wanted = {side: np.sort([*_USUAL[side], *self._grazing(side)]) for side in SIDES}
+        wanted = {side: np.array(usual) for side, usual in _USUAL.items()}
+        for side, grazes in zip(("left", "right"), grazing_ends(self.prediction.sampler), strict=True):
+            wanted[side] = np.sort([*wanted[side], *(decade for decade in _IF_GRAZING if grazes[decade])])
         share = min(room / sum(map(len, wanted.values())) / self.cost_of_one, most)
         return {
             side: own[np.linspace(0, len(own) - 1, max(2, round(share * len(own)))).round().astype(int)]
             for side, own in wanted.items()
         }
-
-    def _grazing(self, side: str) -> list[int]:
-        """Further decades for an end of the width that is so pointed that a small miss moves it far."""
-        if side in ("top", "bottom"):
-            return []
-        sampler, decades = self.prediction.sampler, np.array(_IF_GRAZING)
-        places = sampler.ends.place(side)[decades] + _INSIDE * (1 if side == "left" else -1)
-        gaps = sampler.gaps[decades, np.clip(places, 0, sampler.gaps.shape[1] - 1)]
-        is_tall = sampler.ends.gap[decades] > 2 * _POINTED
-        return [int(decade) for decade in decades[(gaps < _POINTED) & is_tall]]
 
     def extend(self, needs: Floats, bits: float) -> None:
         """Spend `bits` on more replays, shared out by `needs` of the height and the width at each decade."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from sieye.arrays import Floats
 from sieye.estimator.statistics.importance_sampling import BER_DECADES, ImportanceSampler
-from sieye.estimator.statistics.tails import level_scales, timing_scales
+from sieye.estimator.statistics.tails import grazing_ends, level_scales, timing_scales
 from sieye.simulation.window import SAMPLES_PER_UI, TIMES
 
 CONFIDENCE = 1.7
@@ -34,6 +34,8 @@ _NEAR_LAST_CONTOUR = 0.01
 _WIDENING_APPLIED = np.interp(-np.log10(BER_DECADES), [3, 6], [1, 0.7])[:, None]
 """By decade. The formula holds for independent misses, but a deep contour's errors are of a few kinds, each
 with its own miss."""
+_GRAZING_FACTOR = 2
+"""A trace's miss is measured across it, and a grazing end of the width moves by about so many times that."""
 _WIDENING_LEFT, _MEAN_LEFT = 0.4, 0.2
 """The shares of the two parts of a correction by which it may itself be wrong."""
 
@@ -119,7 +121,8 @@ def timing_misses(misses: Misses, sampler: ImportanceSampler) -> Summary:
             weights = _kernel((_DEPTHS[decades] - _DEPTHS[:, None]) / _DEPTH_BANDWIDTH)
             mean, widening, summary.variances[row] = _regress(weights, closures, timing_scales(sampler))
             summary.biases[row] = mean + widening
-    return summary
+    factors = np.where(grazing_ends(sampler), _GRAZING_FACTOR, 1)
+    return Summary(summary.corrections, factors * summary.biases, factors**2 * summary.variances)
 
 
 def error_of_greatest(gaps: Floats, errors: Floats) -> Floats:

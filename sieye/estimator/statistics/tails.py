@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sieye.arrays import Floats, Integers
+from sieye.arrays import Flags, Floats, Integers
 from sieye.estimator.statistics.importance_sampling import BER_DECADES, ImportanceSampler
 from sieye.simulation.window import SAMPLES_PER_UI
 
@@ -10,6 +10,8 @@ _LOG_STEP = 0.7
 """A tail's slope is taken over this many factors of e to either side."""
 _LEAST_TIMING_SCALE = 2e-4
 """In UI: what the map's times resolve of a tail that ends in a wall."""
+_INSIDE, _POINTED = 4, 0.12
+"""An end of the width grazes if, so many samples inside it, the eye is lower than this, in swings."""
 
 
 def level_scales(sampler: ImportanceSampler) -> Floats:
@@ -27,6 +29,13 @@ def timing_scales(sampler: ImportanceSampler) -> Floats:
     widths = np.maximum(sampler.ends.right - sampler.ends.left, 0) / SAMPLES_PER_UI
     per_decade = np.convolve(np.pad(np.abs(np.gradient(widths)), 1, mode="edge"), [0.25, 0.5, 0.25], "valid")
     return np.asarray(per_decade / 2 / np.log(10) + _LEAST_TIMING_SCALE)
+
+
+def grazing_ends(sampler: ImportanceSampler) -> Flags:
+    """For left and right, by decade: whether a tall eye's width ends in a long, thin point."""
+    ends, decades = sampler.ends, np.arange(len(BER_DECADES))
+    places = np.clip([ends.left + _INSIDE, ends.right - _INSIDE], 0, sampler.gaps.shape[1] - 1)
+    return np.asarray((sampler.gaps[decades, places] < _POINTED) & (ends.gap > 2 * _POINTED))
 
 
 def level_standard_errors(sampler: ImportanceSampler, places: Integers) -> Floats:
