@@ -39,7 +39,8 @@ _CONSOLATION_ROOM = 0.35
 _LEAST_ALLOWANCE = 700
 """In bits: further replays are worth this much, or half of what a larger model would cost."""
 _SETTLING_STEPS, _LEAST_REPLAYS, _LEAST_AFFORDABLE = 5, 12, 10
-"""A step at most doubles the replays."""
+_FIRST_STEP = 0.4
+"""A step at most doubles the replays. The first adds only this share, which is often enough."""
 _WORTH_A_TRY = 0.9
 """The greatest bias, in tolerances, at which replays alone may still meet it."""
 _AIM, _OVERSHOOT = 0.95, 1.25
@@ -213,7 +214,7 @@ class EyeEstimate:
                 costs = np.minimum(costs, left)
             if not 0 < costs.max() <= left or left < _LEAST_AFFORDABLE * check.cost_of_one:
                 return
-            most = min(left, len(check.points) * check.cost_of_one)
+            most = min(left, len(check.points) * check.cost_of_one * (1 if step else _FIRST_STEP))
             check.extend(costs, np.clip(_OVERSHOOT * costs.max(), _LEAST_REPLAYS * check.cost_of_one, most))
 
     def _witness(self, space: PatternSpace, worst: WorstCase) -> Boundary:
