@@ -133,7 +133,7 @@ class EyeEstimate:
         if with_contours and contours > 1:
             latest = self._check_contours(self._check)
             self._check = latest if self._contour_excess(latest).max() < _SLACK * contours else self._check
-        if worst_case > 1:
+        if worst_case > 1 or self._boundary.is_outgrown_by(self._space.model):
             self._boundary = self._witness(self._space, self._worst)
 
     def finish(self) -> Answer:

@@ -27,8 +27,7 @@ def test_the_eye_is_as_right_as_it_says(reference):
         assert abs(result.misses[1]) <= 0.005
     assert sum(result.covered[0] for result in results) >= len(results) - 1
     # A warning on a held-out setting is counted in docs/accuracy.md; tuning it away would spoil the set.
-    # Where contours graze, the width is truly in doubt.
-    if reference["use"] != "held out" and not reference.get("grazes"):
+    if reference["use"] != "held out":
         assert all(result.converged for result in results if result.ber >= 1e-15)
     assert eye.at(0).height < eye.at(1e-18).height < eye.at(1e-15).height
 

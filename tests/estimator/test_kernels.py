@@ -91,7 +91,7 @@ def test_a_record_is_the_sum_of_its_edges(name):
 def test_a_window_is_what_the_network_makes_of_the_record(name, stride):
     survey, correction, record, _ = trained(name)
     model = LinkModel(survey, replace(correction, stride=stride))
-    slots, bits = model.slots, np.arange(70, 120)
+    slots, bits = model.slots, np.arange(55, 95)
     taken = slots.lanes, np.clip(bits[:, None] + slots.places, 0, record.symbols.shape[1] - 1)
     windows = model.windows(record.symbols[taken], record.shifts[taken] * ~slots.is_first)
     for bit, window in zip(bits, windows, strict=True):
@@ -151,6 +151,17 @@ def test_a_descent_ends_below_random_patterns_and_within_the_jitter(name):
     assert np.median(space.volts_at(few, times[:10])) < least
     assert space.sides(few.symbols).all()
     assert np.abs(few.z).max() <= space.jitter.limit
+
+
+@pytest.mark.parametrize("name", LINKS)
+def test_kicks_gain_on_a_descent_and_keep_the_symbol_and_the_jitter(name):
+    space, times = space_of(name), WINDOW_TICKS[[MIDDLE] * 40]
+    plain, kicked = plain_draws(space, 40), plain_draws(space, 40)
+    descend(space, plain, times, np.ones(40), [0.7, 0.35])
+    descend(space, kicked, times, np.ones(40), [0.7, 0.35], kicks=3 * space.length, seed=1)
+    assert space.volts_at(kicked, times).mean() < space.volts_at(plain, times).mean()
+    assert space.sides(kicked.symbols).all()
+    assert np.abs(kicked.z).max() <= space.jitter.limit
 
 
 def test_design_points_have_their_radius_and_beat_random_patterns():

@@ -10,7 +10,7 @@ from sieye.errors import Cancelled, InputError
 from sieye.simulation import ngspice
 from sieye.simulation.keeper import keeper
 from sieye.simulation.work import Work
-from sieye.simulation.workers import execute_all
+from sieye.simulation.workers import execute_all, executing_ahead
 
 UNTIL_OPENED = 'until [ -e "$here/open" ]; do sleep 0.02; done; real'
 RECORDED = 'echo 1 >> "$here/record"; sleep 0.05; real; echo -1 >> "$here/record"'
@@ -49,6 +49,14 @@ def test_outcomes_come_in_order_and_only_the_first_time_costs(divider, empty_cac
     runs, first, second = [divider(volts) for volts in range(20)], Work(jobs), Work(jobs)
     assert last_volts(runs, first) == last_volts(runs, second) == [volts / 2 for volts in range(20)]
     assert (first.simulated_bits, second.simulated_bits) == (80, 0)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_runs_that_are_begun_ahead_are_simulated_once(divider, empty_cache, jobs):
+    runs, work = [divider(volts) for volts in range(6)], Work(jobs)
+    with executing_ahead(runs, work):
+        assert last_volts(runs, work) == [volts / 2 for volts in range(6)]
+    assert work.simulated_bits == 24
 
 
 def test_another_ngspice_simulates_afresh(divider, empty_cache, monkeypatch):

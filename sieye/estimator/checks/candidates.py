@@ -62,7 +62,7 @@ def runners_up(space: PatternSpace, worst: WorstCase, *, with_width: bool) -> li
     ends = worst.ends
     counts = {int(ends.middle[0]): _HEIGHT_RUNNERS_UP}
     counts |= dict.fromkeys(_sides(ends) * with_width, _WIDTH_RUNNERS_UP)
-    ranked = []
+    ranked: list[tuple[int, Candidate]] = []
     for place, count in counts.items():
         for level in (0, 1):
             patterns = worst.runners_up(level, place, RUNNER_UP_MARGIN)[:count]
@@ -92,8 +92,8 @@ def _with_plain_past(space: PatternSpace, worst: WorstCase, place: int) -> list[
     plain, times = space.without_correction(), WINDOW_TICKS[places]
     before = plain.depths_at(patterns, times)
     descend(plain, patterns, times, SIGNS[:2], [_OLD_BITS_STEP], before=-1)
-    is_new = before - plain.depths_at(patterns, times) > _LEAST_GAIN
-    return _candidates(space, patterns[is_new], places[is_new].tolist())
+    new = np.flatnonzero(before - plain.depths_at(patterns, times) > _LEAST_GAIN)
+    return _candidates(space, patterns[new], places[new].tolist())
 
 
 def _candidates(space: PatternSpace, patterns: Patterns, places: list[int]) -> list[Candidate]:

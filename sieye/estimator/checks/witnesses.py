@@ -66,12 +66,17 @@ class Boundary:
     def ends(self) -> Ends:
         return _ends(self.envelopes)
 
+    def is_outgrown_by(self, model: LinkModel) -> bool:
+        """Whether `model` is a larger one, which may know of patterns that this one's search could not."""
+        own, other = self.model.correction, model.correction
+        return other is not None and (own is None or own.network.first.shape != other.network.first.shape)
+
 
 class Witnessing:
     """The runs that prove one model's worst case. They are chosen at once, so that ngspice can start on them.
 
-    The runs of an `earlier` model's boundary still count, and its width stands if that was certain enough.
-    `room` is the bits that are left for them.
+    The runs of an `earlier` model's boundary still count, and its width stands if that was certain enough
+    and the model has not grown. `room` is the bits that are left for them.
     """
 
     def __init__(
@@ -85,7 +90,9 @@ class Witnessing:
         self._simulator, self._space, self._worst, self._earlier = simulator, space, worst, earlier
         self._run_bits, self._tried = int(np.ptp(space.slots.places)) + 1, set[bytes]()
         self._keeps_width = keeps_width = (
-            earlier is not None and earlier.errors[1] < _SETTLED_WIDTH * simulator.study.estimate.tolerance
+            earlier is not None
+            and not earlier.is_outgrown_by(space.model)
+            and earlier.errors[1] < _SETTLED_WIDTH * simulator.study.estimate.tolerance
         )
         rivals = rivals_of(space, worst, with_width=not keeps_width)
         correction = space.model.correction
