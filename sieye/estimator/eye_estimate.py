@@ -26,6 +26,8 @@ _SAMPLING_ROOM = 0.35
 """The share of the tolerance that is kept for the sampling's error, in quadrature."""
 _LAST_RESERVE = 0.2
 """The same once that error is known, for what the corrections do to the height."""
+_SEARCH_ROOM = 0.4
+"""The same in the worst case, for patterns that the search has not met."""
 _SLACK = 1.3
 """A later, larger model is preferred even if its check, a small sample, comes out this much worse."""
 _PROMISING = 1.2
@@ -246,9 +248,8 @@ class EyeEstimate:
         )
 
     def _boundary_excess(self, boundary: Boundary) -> float:
-        return float(
-            self._excess(boundary.errors[:, None], boundary.ends.gap, self._omitted[:, -1:], 0).max()
-        )
+        errors, omitted = boundary.errors[:, None], self._omitted[:, -1:]
+        return float(self._excess(errors, boundary.ends.gap, omitted, _SEARCH_ROOM).max())
 
     def _excess(self, errors: Floats, gaps: Floats, omitted: Floats, reserve: float) -> Floats:
         """The errors that a better model could remove, over what the tolerance leaves for them."""

@@ -63,7 +63,7 @@ def add_up_errors(study: Study, check: Check, boundary: Boundary, unsettled: Flo
         [np.maximum(runs, unsettled[:-1, None]), np.hypot(*boundary.level_errors) + worst_case_drift]
     )
     runs = np.hypot(runs, omitted_height)
-    worst_height = np.hypot(boundary.errors[0] + worst_case_drift, omitted_height)
+    worst_height = np.hypot(max(boundary.errors[0], boundary.lasting) + worst_case_drift, omitted_height)
     height = np.maximum(np.append(error_of_greatest(sampler.gaps, runs[:-1]), worst_height), least)
     # A closed eye's figures are right unless the error could open it.
     height, runs = np.maximum(height + np.minimum(gaps, 0), 0), np.maximum(runs, least[:, None])

@@ -61,6 +61,8 @@ class Boundary:
     """The height that the runs leave, in swings."""
     unproven: float
     """How far the height's witnesses stay from the boundary, in swings."""
+    lasting: float
+    """Of the height's error: what further searches leave, since each model keeps most misses of the last."""
 
     @property
     def ends(self) -> Ends:
@@ -224,6 +226,7 @@ def _move_onto_runs(
         searches,
         float(ends.gap[0]),
         unproven,
+        regret / 2,
     )
 
 
