@@ -26,8 +26,8 @@ _USUAL = {
     "right": (1, 3, 7, 12, 16),
 }
 """The decades at which each side is checked in a survey. The height's tolerance is the harder one to meet."""
-_IF_GRAZING = (5, 9, 10, 11, 13, 14, 15, 17)
-"""Further ones for an end of the width that a small miss moves far."""
+_FIRST_GRAZING, _A_GRAZING_DECADE, _MOST_IF_GRAZING = 3, 3, 10
+"""Further replays for an end of the width that a small miss moves far. Random runs serve shallower ones."""
 _LAST_EARLY = {"top": 5, "bottom": 5, "left": 7, "right": 7}
 """Up to these decades, the replays are picked before the model's last training and run during it."""
 _LINEAR_SHARE = 0.2
@@ -114,12 +114,11 @@ class Check:
         most = _LINEAR_SHARE if self.prediction.space.model.survey.is_linear else 1
         wanted = {side: np.array(usual) for side, usual in _USUAL.items()}
         for side, grazes in zip(("left", "right"), grazing_ends(self.prediction.sampler), strict=True):
-            wanted[side] = np.sort([*wanted[side], *(decade for decade in _IF_GRAZING if grazes[decade])])
+            decades = _FIRST_GRAZING + np.flatnonzero(grazes[_FIRST_GRAZING:])
+            more = _evenly(decades, min(_A_GRAZING_DECADE * len(decades), _MOST_IF_GRAZING))
+            wanted[side] = np.sort([*wanted[side], *more])
         share = min(room / sum(map(len, wanted.values())) / self.cost_of_one, most)
-        return {
-            side: own[np.linspace(0, len(own) - 1, max(2, round(share * len(own)))).round().astype(int)]
-            for side, own in wanted.items()
-        }
+        return {side: _evenly(own, max(2, round(share * len(own)))) for side, own in wanted.items()}
 
     def extend(self, needs: Floats, bits: float) -> None:
         """Spend `bits` on more replays, shared out by `needs` of the height and the width at each decade."""
@@ -198,3 +197,7 @@ class Check:
         if self.prediction.space.model.survey.is_linear:
             self.levels = self.levels.uncorrected()
         self.timing = timing_misses(self._misses, self.prediction.sampler)
+
+
+def _evenly(decades: Integers, count: int) -> Integers:
+    return decades[np.linspace(0, len(decades) - 1, count).round().astype(int)]

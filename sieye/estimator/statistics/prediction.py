@@ -64,6 +64,8 @@ _SAME_PEAK = 4
 """In samples of the map: two decades' peaks that are this near are one."""
 _FLANK = 5.0
 """In swings a UI. Steeper than this, a correction fades out, since there it is a shift in time."""
+_SMOOTHING = np.exp(-0.5 * ((TIMES - TIMES[:, None]) * SAMPLES_PER_UI / 2) ** 2).round(6)
+"""Of corrections, over two samples to either side: the height would be read at a dip in their noise."""
 
 
 def make_spaces(simulator: Simulator, survey: Survey, correction: Correction | None) -> list[PatternSpace]:
@@ -176,7 +178,7 @@ class Prediction:
         sampler, grid = self.sampler, np.arange(len(TIMES))
         if corrections is not None:
             slopes = np.gradient(sampler.boundaries, axis=2) * SAMPLES_PER_UI
-            corrections = corrections / (1 + (slopes / _FLANK) ** 4)
+            corrections = (corrections / (1 + (slopes / _FLANK) ** 4)) @ (_SMOOTHING / _SMOOTHING.sum(axis=0))
             tallness = np.clip(sampler.gaps / np.maximum(_TALL * sampler.ends.gap[:, None], 1e-9), 0, 1)
             corrections += self.unsampled[:, None] * tallness / (1 + (slopes / _ONE_EDGE_SLOPE) ** 2)
         whole = self._map(TIMES, [sample.chances for sample in sampler.samples], envelopes, corrections)
