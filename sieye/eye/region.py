@@ -50,13 +50,13 @@ class Region:
         levels = np.array(self.columns)
         if len(open_rows := np.flatnonzero(levels[1] > levels[0])):
             for row in np.setdiff1d(np.arange(open_rows[0], open_rows[-1]), open_rows):
-                levels[:, row] = self._levels_in(row)
+                levels[:, row] = self._overlap_in(row)
         return levels
 
     @cached_property
     def least_overlap(self) -> float:
         """In V: how far a closed eye is from opening at any time."""
-        return -max(float(np.diff(self._levels_in(row))[0]) for row in range(len(self.ber_map.times)))
+        return -max(float(np.diff(self._overlap_in(row))[0]) for row in range(len(self.ber_map.times)))
 
     def boundary(self) -> Floats:
         """Points (time, voltage) all along the boundary, in no order."""
@@ -89,6 +89,19 @@ class Region:
         ones = volts[share * ber_map.one_below[row] <= self.ber].max(initial=volts[0])
         # Each side alone may meet the BER where the two together do not.
         return np.array([zeros, ones]) if zeros > ones else np.full(2, (zeros + ones) / 2)
+
+    def _overlap_in(self, row: int) -> Floats:
+        """The levels of a closed column that would have to part least for it to open. They share the BER."""
+        ber_map, (bottom, top) = self.ber_map, self.columns
+        if self.ber == 0 or top[row] > bottom[row]:
+            return self._levels_in(row)
+        volts, share = ber_map.volts, ber_map.ones_share
+        left = self.ber - (1 - share) * ber_map.zero_above[row].astype(float)
+        ones = np.searchsorted(share * np.maximum.accumulate(ber_map.one_below[row]), left, side="right") - 1
+        if not len(zeros := np.flatnonzero(ones >= 0)):
+            return volts[[-1, 0]]
+        best = zeros[(zeros - ones[zeros]).argmin()]
+        return volts[[best, min(ones[best], best)]]
 
     def _outline(self, part: slice) -> Floats:
         times, (bottom, top) = self.ber_map.times[part], self.columns

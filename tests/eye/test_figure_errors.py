@@ -75,6 +75,17 @@ def test_so_does_a_neck_that_has_only_just_closed(eye_of):
     assert width_jump(region, np.linspace(0, 1, 257), 0.001) == 0
 
 
+def test_a_neck_that_both_levels_close_together_is_as_far_from_opening_as_their_errors_lie(eye_of):
+    ber_map = readout(eye_of()).ber_map
+    at_neck, volts = (np.abs(ber_map.times - 0.7) < 0.005)[:, None], ber_map.volts
+    # Each level alone meets the BER between 0.3 and 0.7 V, but no small error makes the two do so.
+    ones, zeros = (np.where(at_neck & is_past, 1.4e-6, 0) for is_past in (volts > 0.3, volts < 0.7))
+    necked = replace(ber_map, one_below=ber_map.one_below + ones, zero_above=ber_map.zero_above + zeros)
+    region = Region(replace(necked, closeup=None), 1e-6)
+    assert width_jump(region, np.linspace(0, 1, 257), 0.005) == 0
+    assert width_jump(region, np.linspace(0, 1, 257), 0.25) > 0.1
+
+
 def test_an_eye_that_noise_has_firmly_closed_is_a_sure_result(study):
     opening = estimate_eye(study.with_values({"receiver.noise_sigma": 0.2})).at(1e-12)
     assert (opening.height, opening.height_error, opening.converged, opening.warnings) == (0, 0, True, ())
