@@ -200,4 +200,4 @@ class Check:
 
 
 def _evenly(decades: Integers, count: int) -> Integers:
-    return decades[np.linspace(0, len(decades) - 1, count).round().astype(int)]
+    return np.take(decades, np.linspace(0, len(decades) - 1, count).round().astype(int))
