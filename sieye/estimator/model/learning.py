@@ -41,6 +41,8 @@ _AROUND = np.arange(-12, 13, 2)
 """The samples that are trained on around each place where a run bounds the eye."""
 _MOST_ROWS = 130_000
 """Of random runs in one training, which keeps the memory small."""
+_MOST_INPUTS = 80_000_000
+"""In the rows of all runs, since those of the checks can outnumber the random ones."""
 _EDGE_DENSITIES, _BITS_A_DENSITY = (0.3, 0.55, 0.55, 0.8), 12
 """The chance of an edge changes along a random stream, so that long runs and bursts both occur."""
 _IN_UNISON = 0.3
@@ -150,11 +152,15 @@ class Trainer:
         return self._train(correction, min(steps, _MOST_ADJUSTING_STEPS), _ADJUSTING_RATE / steps**0.5)
 
     def _train(self, correction: Correction, steps: int, rate: float) -> Correction:
-        total = sum(len(record.probe) for record in self.records)
-        # An odd gap meets every phase of the bit.
-        gap = max(total // min(_MOST_ROWS, steps * BATCH // 4) + 1, 3) | 1
+        records = [*self.records, *(run.record for run in self.critical_runs)]
+        of_random, of_all = (sum(len(record.probe) for record in own) for own in (self.records, records))
+        gap = max(
+            of_random // min(_MOST_ROWS, steps * BATCH // 4),
+            of_all * correction.projection.shape[1] // _MOST_INPUTS,
+        )
+        gap = max(gap + 1, 3) | 1  # an odd gap meets every phase of the bit
         parts = []
-        for record in [*self.records, *(run.record for run in self.critical_runs)]:
+        for record in records:
             samples = np.arange(Record.sample(0), len(record.probe), gap)
             parts.append((record, samples, 1 / (1 + record.steepness[samples] / _FLANK_IN_TRAINING)))
         weight = sum(chances.sum() for *_, chances in parts) * _CRITICAL_WEIGHT

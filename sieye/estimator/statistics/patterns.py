@@ -36,16 +36,15 @@ class Patterns:
     def __len__(self) -> int:
         return len(self.phase)
 
-    def __getitem__(self, index: Integers | slice) -> "Patterns":
+    def __getitem__(self, index: Integers | Flags | slice) -> "Patterns":
         return Patterns(self.symbols[index], self.z[index], self.phase[index])
+
+    def __setitem__(self, index: Flags | slice, others: "Patterns") -> None:
+        self.symbols[index], self.z[index], self.phase[index] = others.symbols, others.z, others.phase
 
     def replace(self, rows: Flags, others: "Patterns") -> None:
         """Take these rows from `others`, in place."""
-        self.symbols[rows], self.z[rows], self.phase[rows] = (
-            others.symbols[rows],
-            others.z[rows],
-            others.phase[rows],
-        )
+        self[rows] = others[rows]
 
     @staticmethod
     def join(parts: Sequence["Patterns"]) -> "Patterns":

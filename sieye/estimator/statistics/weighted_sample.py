@@ -4,11 +4,14 @@ Each is weighted by its true density over that of the whole mixture: multiple im
 balance heuristic (Veach and Guibas), self-normalised.
 """
 
+import math
 import mmap
 import sys
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from sieye.arrays import Floats, Integers
 from sieye.estimator.kernels.binding import Struct, call
@@ -18,8 +21,8 @@ from sieye.estimator.statistics.proposals import Tilts
 from sieye.eye.ber_map import VOLTAGE_LEVELS
 from sieye.simulation.window import TIMES
 
-_CAPACITY = 70_000
-"""In patterns, and seldom outgrown. Only the part that is filled takes memory."""
+_GROWTH = 8
+"""Room is made for so many times the patterns, so they are seldom copied. Only what is filled takes memory."""
 
 
 class WeightedSample:
@@ -33,11 +36,11 @@ class WeightedSample:
         self.random = np.random.default_rng([3, level])
         self.share = len(space.side_levels(level)) / space.levels
         """Of all symbols."""
-        self.patterns = space.blank(0)
+        self.patterns = self._kept = space.blank(0)
         self.tilts: Floats = np.zeros((0, tilts.size))
         self._mixture = tilts.log_density_factors(self.tilts, np.zeros(0, int))
         self._density = np.zeros(0)
-        self._depths = _room_for(_CAPACITY)
+        self._depths: Integers = np.zeros((len(TIMES), 0), np.uint16)
         self.weights: Floats = np.zeros(0)
         self._traced = range(len(TIMES))
         self._early_weights: Floats = np.zeros(0)
@@ -58,21 +61,26 @@ class WeightedSample:
         )
         before = self._density + self._family.densities(self.patterns, added)
         self._density = np.concatenate([before, self._family.densities(patterns, self._mixture)])
-        self._trace(patterns)
-        self.patterns = Patterns.join([self.patterns, patterns])
+        self._keep(patterns)
         read = self.patterns.symbols[:, self._space.bit]
         totals = np.bincount(read, 1 / self._density)
         self.weights = 1 / self._density / totals[read] / np.count_nonzero(totals)
         call("cumulate", self._kernel, self.chances)
 
-    def _trace(self, patterns: Patterns) -> None:
-        """Put their depths after those so far."""
-        depths, first = self.depths, len(self.patterns)
-        if first + len(patterns) > self._depths.shape[1]:
-            self._depths = _room_for(first + len(patterns) + _CAPACITY)
+    def _keep(self, patterns: Patterns) -> None:
+        """Put them and their depths after those so far."""
+        depths, first, end = self.depths, len(self.patterns), len(self.patterns) + len(patterns)
+        if end > len(self._kept):
+            room = _GROWTH * end
+            self._depths = _untouched((len(TIMES), room), depths.dtype)
             self._depths[:, :first] = depths
+            parts = patterns.symbols, patterns.z, patterns.phase
+            self._kept = Patterns(*(_untouched((room, part.shape[1]), part.dtype) for part in parts))
+            self._kept[:first] = self.patterns
         axis = self._axis[0], self._axis[1] - self._axis[0]
         call("trace_depths", self._space.kernel, *patterns.arguments, *axis, self.level, self._kernel)
+        self._kept[first:end] = patterns
+        self.patterns = self._kept[:end]
 
     @property
     def depths(self) -> Integers:
@@ -154,13 +162,13 @@ class WeightedSample:
         return self.patterns[rows]
 
 
-def _room_for(patterns: int) -> Integers:
+def _untouched(shape: tuple[int, int], dtype: DTypeLike) -> NDArray[Any]:
     """In small pages: numpy would ask for huge ones, and the rows' empty ends would then take memory too."""
-    memory = mmap.mmap(-1, 2 * len(TIMES) * patterns, flags=mmap.MAP_PRIVATE)
+    memory = mmap.mmap(-1, math.prod(shape) * np.dtype(dtype).itemsize, flags=mmap.MAP_PRIVATE)
     if sys.platform == "linux":
         with suppress(OSError):  # a kernel without huge pages
             memory.madvise(mmap.MADV_NOHUGEPAGE)
-    return np.frombuffer(memory, np.uint16).reshape(len(TIMES), patterns)
+    return np.frombuffer(memory, dtype).reshape(shape)
 
 
 def pick(weights: Floats, random: np.random.Generator) -> Integers:
