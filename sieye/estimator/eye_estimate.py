@@ -22,6 +22,8 @@ from sieye.eye.evidence import LOW_EYE, ideal_height
 from sieye.eye.trust import link_error
 from sieye.simulation.simulator import Simulator
 
+OUT_OF_REACH = 2
+"""Contours that the best model leaves at this many tolerances are not brought within one."""
 _SAMPLING_ROOM = 0.35
 """The share of the tolerance that is kept for the sampling's error, in quadrature."""
 _LAST_RESERVE = 0.2
@@ -36,8 +38,9 @@ _SURVEY_ROOM, _SETTLING_ROOM, _LAST_ROOM = 0.6, 0.3, 0.8
 """The shares of the remaining budget that a check's first, further and last replays may take."""
 _WITNESS_ROOM = 0.4
 """That which the first witnesses may count on, as they are chosen before those replays."""
-_CONSOLATION_ROOM = 0.35
-"""That of the last ones, if no number of them would meet the tolerance."""
+_CONSOLATION_ROOM, _CONSOLATION_FOCUS = 0.12, 0.4
+"""That of the last ones, if no number of them would meet the tolerance at all BERs. Spread over all, they
+would meet it at none, so they go to the highest."""
 _LEAST_ALLOWANCE = 700
 """In bits: further replays are worth this much, or half of what a larger model would cost."""
 _SETTLING_STEPS, _LEAST_REPLAYS, _LEAST_AFFORDABLE = 5, 12, 10
@@ -129,11 +132,11 @@ class EyeEstimate:
             self._boundary = self._prove(witnessing)
         self._first_gap = float(self._boundary.ends.gap[0])
 
-    def check_again(self, *, with_contours: bool) -> None:
+    def check_again(self, *, with_contours: bool, is_last_size: bool) -> None:
         """Try the new model on whatever still misses the tolerance."""
         contours, worst_case = self.excess
         if with_contours and contours > 1:
-            latest = self._check_contours(self._check)
+            latest = self._check_contours(self._check, is_last_size=is_last_size)
             self._check = latest if self._contour_excess(latest).max() < _SLACK * contours else self._check
         if worst_case > 1 or self._boundary.is_outgrown_by(self._space.model):
             self._boundary = self._witness(self._space, self._worst)
@@ -156,12 +159,12 @@ class EyeEstimate:
         self._early = ()
         return check
 
-    def _check_contours(self, last: Check | None) -> Check:
+    def _check_contours(self, last: Check | None, *, is_last_size: bool = False) -> Check:
         """A model that may well be the final one is sampled to the end first, to spare a second survey."""
         prediction = Prediction(
             self._simulator, self._space, self._worst, earlier=last.prediction if last else None
         )
-        if last is None or self._contour_excess(last, last.biases).max() < _PROMISING:
+        if last is None or is_last_size or self._contour_excess(last, last.biases).max() < _PROMISING:
             self._begin("Sharpening the statistics")
             prediction.sharpen()
         check = self._survey_contours(prediction)
@@ -173,6 +176,7 @@ class EyeEstimate:
     def _finish(self, check: Check, boundary: Boundary) -> Boundary:
         """Sample the chosen model to the end, and replay the ways into the eye that this has found."""
         prediction, before = check.prediction, check.prediction.worst.ends.gap[0]
+        is_in_reach = self._contour_excess(check).max() <= OUT_OF_REACH
         is_of_one_model = boundary.model is prediction.space.model
         if not prediction.is_sharp:
             self._begin("Sharpening the statistics")
@@ -188,14 +192,16 @@ class EyeEstimate:
             check.add_witnesses(boundary.proposed)
         # The sampling's error is known now, and the replays must make up for it if it is over its share.
         self._omitted[:, :-1], self._reserve = beside_replays(check, self._omitted[:, :-1]), _LAST_RESERVE
-        is_in_reach = self._contour_excess(check, check.biases).max() < _WORTH_A_TRY
-        self._settle(check, (_LAST_ROOM if is_in_reach else _CONSOLATION_ROOM) * self._room, is_last=True)
+        is_in_reach &= self._contour_excess(check, check.biases).max() < _WORTH_A_TRY
+        room, focus = (_LAST_ROOM, 1.0) if is_in_reach else (_CONSOLATION_ROOM, _CONSOLATION_FOCUS)
+        self._settle(check, room * self._room, is_last=True, focus=focus)
         return boundary
 
-    def _settle(self, check: Check, allowance: float, *, is_last: bool = False) -> None:
+    def _settle(self, check: Check, allowance: float, *, is_last: bool = False, focus: float = 1.0) -> None:
         """Spend up to `allowance` bits on more replays, if those alone should meet the tolerance.
 
         The last time, they also go where the tolerance is out of reach, until little but the bias is left.
+        Below the highest BER that they may still mend, each decade's share falls by the factor `focus`.
         """
         limit = self._simulator.needed_bits + allowance
         for step in range(_SETTLING_STEPS):
@@ -217,7 +223,10 @@ class EyeEstimate:
             if not 0 < costs.max() <= left or left < _LEAST_AFFORDABLE * check.cost_of_one:
                 return
             most = min(left, len(check.points) * check.cost_of_one * (1 if step else _FIRST_STEP))
-            check.extend(costs, np.clip(_OVERSHOOT * costs.max(), _LEAST_REPLAYS * check.cost_of_one, most))
+            bits = np.clip(_OVERSHOOT * costs.max(), _LEAST_REPLAYS * check.cost_of_one, most)
+            can_mend = ((costs > 0) & (biases < _WORTH_A_TRY)).any(axis=0)
+            decades_below = np.maximum(np.logical_or.accumulate(can_mend).cumsum() - 1, 0)
+            check.extend(costs * focus**decades_below, bits)
 
     def _witness(self, space: PatternSpace, worst: WorstCase) -> Boundary:
         return self._prove(self._search(space, worst, self._room))

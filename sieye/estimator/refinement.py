@@ -6,7 +6,7 @@ only on what still misses the tolerance.
 
 from contextlib import ExitStack
 
-from sieye.estimator.eye_estimate import EyeEstimate
+from sieye.estimator.eye_estimate import OUT_OF_REACH, EyeEstimate
 from sieye.estimator.model_selection import ModelSelection
 from sieye.estimator.statistics.patterns import PatternSpace
 from sieye.estimator.statistics.prediction import make_spaces
@@ -18,10 +18,10 @@ _MOST_ROUNDS, _MOST_ADJUSTMENTS = 8, 3
 _HOPELESS = 4
 """Contours that miss the tolerance by this factor need a larger model, not more training."""
 _NEARLY_MET = 1.5
-"""Contours that miss it by less get a second training first."""
-_OUT_OF_REACH, _CHEAP_SHARE = 2, 0.25
-"""Once sizes gain little, the next cannot mend contours that miss it by this factor. Replays then do more for
-the same bits, so it is tried only for this share of the budget that is left."""
+"""Contours that miss it by less get a second training first, as do those of the last size."""
+_CHEAP_SHARE = 0.25
+"""Once sizes gain little, the next cannot mend contours that are out of reach. Replays then do more for the
+same bits, so it is tried only for this share of the budget that is left."""
 _LEAST_ROOM_TO_REHEARSE = 1000
 """In bits: with less, all replays are needed for the check itself."""
 _GROWING_MARGIN = 1.3
@@ -64,7 +64,7 @@ class Refinement:
                 break
             can_grow = self._should_grow(contours, cost)
             # More training mends a model at the few worst patterns sooner than along whole contours.
-            patience = int(contours < _HOPELESS or not can_grow) + (contours < _NEARLY_MET)
+            patience = int(contours < _HOPELESS) + (contours < _NEARLY_MET) if can_grow else 2
             can_adjust = models.correction is not None and adjustments < _MOST_ADJUSTMENTS + (contours <= 1)
             for_contours = contours > 1 and can_adjust and adjustments < patience
             if for_contours or (can_adjust and worst_case > 1 and (contours <= 1 or not can_grow)):
@@ -77,12 +77,12 @@ class Refinement:
             else:
                 break
             for eye in eyes:
-                eye.check_again(with_contours=for_contours)
+                eye.check_again(with_contours=for_contours, is_last_size=not can_grow)
         return tuple(eye.finish() for eye in eyes)
 
     def _should_grow(self, contours: float, cost_of_check: int) -> bool:
         bits = self._models.cost_of_growing()
-        is_futile = self._models.has_stalled and contours > _OUT_OF_REACH and bits > _CHEAP_SHARE * self._room
+        is_futile = self._models.has_stalled and contours > OUT_OF_REACH and bits > _CHEAP_SHARE * self._room
         return not is_futile and bits + _GROWING_MARGIN * cost_of_check <= self._room
 
     def _begin(self, stage: str) -> None:

@@ -22,7 +22,7 @@ from sieye.eye.ber_map import VOLTAGE_LEVELS
 from sieye.simulation.window import TIMES
 
 _GROWTH = 8
-"""Room is made for so many times the patterns, so they are seldom copied. Only what is filled takes memory."""
+"""Room is made for so many times the patterns, so they seldom move. Only what is filled takes memory."""
 
 
 class WeightedSample:
