@@ -38,7 +38,7 @@ _SURVEY_ROOM, _SETTLING_ROOM, _LAST_ROOM = 0.6, 0.3, 0.8
 """The shares of the remaining budget that a check's first, further and last replays may take."""
 _WITNESS_ROOM = 0.4
 """That which the first witnesses may count on, as they are chosen before those replays."""
-_CONSOLATION_ROOM, _CONSOLATION_FOCUS = 0.12, 0.4
+_CONSOLATION_ROOM, _CONSOLATION_FOCUS = 0.1, 0.4
 """That of the last ones, if no number of them would meet the tolerance at all BERs. Spread over all, they
 would meet it at none, so they go to the highest."""
 _LEAST_ALLOWANCE = 700

@@ -67,7 +67,9 @@ class Refinement:
             patience = int(contours < _HOPELESS) + (contours < _NEARLY_MET) if can_grow else 2
             can_adjust = models.correction is not None and adjustments < _MOST_ADJUSTMENTS + (contours <= 1)
             for_contours = contours > 1 and can_adjust and adjustments < patience
-            if for_contours or (can_adjust and worst_case > 1 and (contours <= 1 or not can_grow)):
+            # Beside contours that are out of reach, a worst case that is as good as they are will do.
+            is_lagging = worst_case > (contours if contours > OUT_OF_REACH else 1)
+            if for_contours or (can_adjust and is_lagging and (contours <= 1 or not can_grow)):
                 self._adjust(eyes)
                 adjustments += 1
             elif can_grow:
