@@ -4,7 +4,7 @@
 
 The parts are `links`, those that have aims; `cases`, the memory of the other studies in ../shared/cases;
 `examples`; and `aggressors`. Each eye is a whole command with an empty cache, on all cores, and those with
-aims are medians of three to nine. It exits with 1 if a limit is missed. Run it on an idle machine.
+aims are medians of three to 15. It exits with 1 if a limit is missed. Run it on an idle machine.
 """
 
 import argparse
@@ -34,7 +34,7 @@ AS_RELEASED = {"paper": ["jitter.rj_limit=5"]}
 """The old release's example cuts its RJ off sooner, and both must be given one study."""
 MUST_CONVERGE = ("ddr4",)
 MOST_MEGABYTES, MOST_TIMES_PAPER, MOST_TIMES_ALONE = 500, 8, 5
-LEAST_ROUNDS, MOST_ROUNDS, ENOUGH_SECONDS = 3, 9, 45
+LEAST_ROUNDS, MOST_ROUNDS, ENOUGH_SECONDS = 3, 15, 80
 COUPLED = "memory-bus"
 PARTS = ("links", "cases", "examples", "aggressors")
 COLUMNS = ("Seconds", "Simulated bits", "Peak memory", "Converged")

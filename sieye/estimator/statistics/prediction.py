@@ -11,7 +11,7 @@ from sieye.estimator.model.link_model import Correction, LinkModel
 from sieye.estimator.statistics.closeup import Peak, is_sharp, places_around, places_in_walls, time_of
 from sieye.estimator.statistics.importance_sampling import BER_DECADES, ImportanceSampler
 from sieye.estimator.statistics.patterns import Patterns, PatternSpace
-from sieye.estimator.statistics.tails import level_standard_errors, timing_standard_errors
+from sieye.estimator.statistics.tails import grazing_ends, level_standard_errors, timing_standard_errors
 from sieye.estimator.statistics.worst_case import WorstCase
 from sieye.eye.ber_map import BerMap
 from sieye.eye.evidence import LOW_EYE, ideal_height
@@ -47,10 +47,12 @@ _MORE_DRAWS_BY_FALL, _MOST_PATTERNS_FOR_MORE = ((0.01, 0.02), (0, 3)), 70_000
 _STANDING_NEEDS = _FIRST_NEEDS * np.linspace(0.2, 0.8, len(BER_DECADES))
 """A way into the eye that has not been found shows in no variance, so each decade keeps a share, the
 deep ones most."""
+_GRAZING_NEED = 3
+"""So many times more at a grazing end of the width, into which such RJ opens as many ways as into the top."""
 _DRIFT_MEMORY = 0.4
 """A search can fail, so this share of a stage's drift still counts after a quiet one."""
 _UNSAMPLED_SHARES = [
-    np.interp(-np.log10(BER_DECADES), [2, 9, 16], shares) for shares in ([0, 0.12, 0.16], [0, 0.15, 0.3])
+    np.interp(-np.log10(BER_DECADES), [2, 9, 16], shares) for shares in ([0, 0.12, 0.16], [0, 0.15, 0.26])
 ]
 """At each of `_RJ_LIMITS` and by decade, in tolerances of up to 1 % of the height: the mean by which each
 side, where it is flat, came out too open on the references that were used for tuning."""
@@ -137,7 +139,9 @@ class Prediction:
             factor = np.interp(self._rj_openness * self.unsampled.any(), (0, 1), _CHAIN_FACTORS)
             chains = int(factor * np.clip(_CHAINS_A_NEED * wanted.sum(), *_LATER_CHAINS))
             searches, draws = round(chains * self._searches_a_chain), self._draws_a_tilt(first_gaps)
-            self._extend(np.sqrt(wanted) + _STANDING_NEEDS, chains // 8, chains, searches, draws)
+            standing = _STANDING_NEEDS.copy()
+            standing[2:] *= 1 + _GRAZING_NEED * self._rj_openness * grazing_ends(self.sampler)
+            self._extend(np.sqrt(wanted) + standing, chains // 8, chains, searches, draws)
 
     def _draws_a_tilt(self, first_gaps: Floats) -> int:
         """The further the height has fallen from `first_gaps`, the more ways in are still unmet."""
