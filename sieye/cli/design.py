@@ -12,7 +12,7 @@ from sieye.cli import options
 from sieye.cli.main import FAILED, LIMIT_MISSED, TOO_CLOSE_TO_CALL
 from sieye.cli.output import print_json, print_table, print_warnings, say, tell
 from sieye.cli.progress import working
-from sieye.cli.saving import file_to_write, write_file
+from sieye.cli.saving import add_files_of_points, requested_files, write_file
 from sieye.errors import InputError
 from sieye.export.data import to_csv
 from sieye.export.design import (
@@ -29,7 +29,6 @@ from sieye.export.pictures import to_png, to_svg
 from sieye.eye.verdict import FAIL, TOO_CLOSE
 from sieye.study.links import make_link
 
-_ENDINGS = {"csv": (".csv",), "picture": (".png", ".svg"), "report": (".html", ".htm")}
 _EXAMPLES = {
     "optimise": "load.resistance=20..200",
     "sensitivity": "channel.impedance=10%",
@@ -74,20 +73,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         )
     options.add_workers(parser)
     options.add_json(parser)
-    files = parser.add_argument_group("files")
-    files.add_argument("--csv", metavar="FILE", help="write every point's figures as a table")
-    files.add_argument("--picture", metavar="FILE", help="draw the points, as .png or .svg")
-    files.add_argument("--report", metavar="FILE", help="write a one-file HTML report")
+    add_files_of_points(parser, table="every point's figures", picture="the points")
 
 
 def run(args: argparse.Namespace) -> int:
     set_up = _set_up(args)
     planned = set_up.plan(options.study_from(args))
-    files = {
-        kind: file_to_write(typed, f"--{kind}", endings)
-        for kind, endings in _ENDINGS.items()
-        if (typed := getattr(args, kind)) is not None
-    }
+    files = list(requested_files(args, "csv", "picture", "report"))
     with working(args) as work:
         trials = carry_out(planned, work)
     code = _exit_code(trials)
@@ -97,7 +89,7 @@ def run(args: argparse.Namespace) -> int:
             tell(f"sieye: {' '.join(findings(trials, {}))}")
     else:
         _print(trials)
-    for kind, path in files.items():
+    for kind, path in files:
         write_file(path, _content(kind, path, trials, set_up))
         (tell if args.json else say)(f"Wrote {path}")
     for failure in design_failures(trials, {}):

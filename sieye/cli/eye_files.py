@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sieye.cli.output import say
-from sieye.cli.saving import file_to_write, folder_to_write, write_file
+from sieye.cli.saving import folder_to_write, requested_files, write_file
 from sieye.errors import InputError
 from sieye.export.data import to_csv
 from sieye.export.eye import eye_link, eye_rows, pictured_ber
@@ -17,7 +17,7 @@ from sieye.eye.witness import witness_deck, witness_name, witness_pwl
 from sieye.study.bundle import make_bundle
 from sieye.study.links import DEFAULT_SERVER
 
-_ENDINGS = {"picture": (".png", ".svg"), "csv": (".csv",), "report": (".html", ".htm"), "bundle": (".zip",)}
+_KINDS = ("picture", "csv", "report", "bundle")
 
 
 def add_arguments(group: Any) -> None:
@@ -46,7 +46,7 @@ def add_arguments(group: Any) -> None:
 
 def check(args: argparse.Namespace) -> None:
     """Refuse, before anything is simulated, what could not be written afterwards."""
-    list(_requested(args))
+    list(requested_files(args, *_KINDS))
     if args.witness is not None:
         folder_to_write(args.witness, "--witness")
     if args.server is not None and not re.fullmatch(r"(?i)https?://[^\s?#]+", args.server):
@@ -69,13 +69,6 @@ def print_written(written: dict[str, Any]) -> None:
         say(f"Link: {written['link']}")
 
 
-def _requested(args: argparse.Namespace) -> Iterator[tuple[str, Path]]:
-    for kind, endings in _ENDINGS.items():
-        given = getattr(args, kind)
-        for typed in given if isinstance(given, list) else [] if given is None else [given]:
-            yield kind, file_to_write(typed, f"--{kind}", endings)
-
-
 def _contents(
     args: argparse.Namespace, eye: Eye, bers: Sequence[float]
 ) -> Iterator[tuple[Path, bytes | str]]:
@@ -85,7 +78,7 @@ def _contents(
         "report": lambda _: _report(eye, bers, args.server),
         "bundle": lambda _: make_bundle(eye.study),
     }
-    for kind, path in _requested(args):
+    for kind, path in requested_files(args, *_KINDS):
         yield path, makers[kind](path)
     if args.witness is None:
         return

@@ -1,10 +1,31 @@
 """Files that a command writes on request."""
 
+import argparse
 import os
 import secrets
+from collections.abc import Iterator
 from pathlib import Path
 
 from sieye.errors import InputError
+
+_ENDINGS = {"picture": (".png", ".svg"), "csv": (".csv",), "report": (".html", ".htm"), "bundle": (".zip",)}
+"""By the flag that asks for the file."""
+
+
+def add_files_of_points(parser: argparse.ArgumentParser, *, table: str, picture: str) -> None:
+    """The flags of a command that works through many points."""
+    files = parser.add_argument_group("files")
+    files.add_argument("--csv", metavar="FILE", help=f"write {table} as a table")
+    files.add_argument("--picture", metavar="FILE", help=f"draw {picture}, as .png or .svg")
+    files.add_argument("--report", metavar="FILE", help="write a one-file HTML report")
+
+
+def requested_files(args: argparse.Namespace, *kinds: str) -> Iterator[tuple[str, Path]]:
+    """The kind and the checked path of each file that these flags ask for."""
+    for kind in kinds:
+        given = getattr(args, kind)
+        for typed in given if isinstance(given, list) else [] if given is None else [given]:
+            yield kind, file_to_write(typed, f"--{kind}", _ENDINGS[kind])
 
 
 def file_to_write(typed: str, flag: str, endings: tuple[str, ...]) -> Path:

@@ -11,7 +11,7 @@ from sieye.cli import judging, options
 from sieye.cli.main import FAILED
 from sieye.cli.output import print_json, print_table, print_warnings, say, tell
 from sieye.cli.progress import working
-from sieye.cli.saving import file_to_write, write_file
+from sieye.cli.saving import add_files_of_points, requested_files, write_file
 from sieye.errors import InputError
 from sieye.export.data import to_csv
 from sieye.export.pictures import to_png, to_svg
@@ -27,8 +27,6 @@ from sieye.export.sweep import (
 )
 from sieye.study.schema import Key, read_value
 from sieye.study.study import Study
-
-_ENDINGS = {"csv": (".csv",), "picture": (".png", ".svg"), "report": (".html", ".htm")}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,10 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     judging.add_argument(parser, "any point")
     options.add_workers(parser)
     options.add_json(parser)
-    files = parser.add_argument_group("files")
-    files.add_argument("--csv", metavar="FILE", help="write every figure as a table")
-    files.add_argument("--picture", metavar="FILE", help="draw height and width, as .png or .svg")
-    files.add_argument("--report", metavar="FILE", help="write a one-file HTML report")
+    add_files_of_points(parser, table="every figure", picture="height and width")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -65,18 +60,14 @@ def run(args: argparse.Namespace) -> int:
     if args.fail_on_limits:
         study = judging.to_be_judged(study, options.bers_from(args, ()), [axis.key for axis in axes])
     goals = _goals(args, study, view)
-    files = {
-        kind: file_to_write(typed, f"--{kind}", endings)
-        for kind, endings in _ENDINGS.items()
-        if (typed := getattr(args, kind)) is not None
-    }
+    files = list(requested_files(args, "csv", "picture", "report"))
     with working(args) as work:
         sweep = sweep_axes(study, axes, [goal.ber for goal in goals], work)
     if args.json:
         print_json(sweep.to_dict() | {"goals": [_describe_goal(sweep, goal) for goal in goals]})
     else:
         _print_figures(sweep, goals)
-    for kind, path in files.items():
+    for kind, path in files:
         write_file(path, _content(kind, path, sweep, goals))
         (tell if args.json else say)(f"Wrote {path}")
     for failure in (failures := failures_of(sweep)):

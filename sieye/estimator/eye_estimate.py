@@ -11,6 +11,7 @@ from sieye.estimator.checks.error_budget import add_up_errors, beside_replays
 from sieye.estimator.checks.omissions import omission_errors
 from sieye.estimator.checks.replays import Trace
 from sieye.estimator.checks.witnesses import Boundary, Witnessing
+from sieye.estimator.effort import ReplayPlan, can_replay
 from sieye.estimator.model.learning import CriticalRun
 from sieye.estimator.model_selection import ModelSelection
 from sieye.estimator.statistics.importance_sampling import BER_DECADES
@@ -22,8 +23,6 @@ from sieye.eye.evidence import LOW_EYE, ideal_height
 from sieye.eye.trust import link_error
 from sieye.simulation.simulator import Simulator
 
-OUT_OF_REACH = 2
-"""Contours that the best model leaves at this many tolerances are not brought within one."""
 _SAMPLING_ROOM = 0.35
 """The share of the tolerance that is kept for the sampling's error, in quadrature."""
 _LAST_RESERVE = 0.2
@@ -34,26 +33,9 @@ _SLACK = 1.3
 """A later, larger model is preferred even if its check, a small sample, comes out this much worse."""
 _PROMISING = 1.2
 """If a model's biases are within this factor of the tolerance, its successor is likely to be the last."""
-_SURVEY_ROOM, _SETTLING_ROOM, _LAST_ROOM = 0.6, 0.3, 0.8
-"""The shares of the remaining budget that a check's first, further and last replays may take."""
-_WITNESS_ROOM = 0.4
-"""That which the first witnesses may count on, as they are chosen before those replays."""
-_CONSOLATION_ROOM, _CONSOLATION_FOCUS = 0.1, 0.4
-"""That of the last ones, if no number of them would meet the tolerance at all BERs. Spread over all, they
-would meet it at none, so they go to the highest."""
-_LEAST_ALLOWANCE = 700
-"""In bits: further replays are worth this much, or half of what a larger model would cost."""
-_SETTLING_STEPS, _LEAST_REPLAYS, _LEAST_AFFORDABLE = 5, 12, 10
-_FIRST_STEP = 0.4
-"""A step at most doubles the replays. The first adds only this share, which is often enough."""
-_WORTH_A_TRY = 0.9
-"""The greatest bias, in tolerances, at which replays alone may still meet it."""
-_AIM, _OVERSHOOT = 0.95, 1.25
-"""Replays aim a little under the tolerance, and a quarter more are run, since their need is a guess."""
-_OVER_BIAS = 1.5
-"""Once an error is within this factor of its bias, more replays gain too little."""
-_NEARBY_SHARE = 1 / 3
-"""Of all replays, about this share lies near any one decade."""
+_SURVEY_ROOM, _WITNESS_ROOM = 0.6, 0.4
+"""The shares of the remaining budget for the first replays, and for the witnesses chosen before them."""
+_SETTLING_STEPS = 5
 _LEAST_ALLOWED = 0.6
 """The model may always take this share of the tolerance, whatever the omissions leave."""
 _MOST_OMITTED = 0.88
@@ -168,15 +150,14 @@ class EyeEstimate:
             self._begin("Sharpening the statistics")
             prediction.sharpen()
         check = self._survey_contours(prediction)
-        allowance = max(self._models.cost_of_growing() / 2, _LEAST_ALLOWANCE)
-        self._settle(check, min(_SETTLING_ROOM * self._room, allowance))
+        self._settle(check, ReplayPlan.before_growing(self._room, self._models.cost_of_growing()))
         self._learn_from(check)
         return check
 
     def _finish(self, check: Check, boundary: Boundary) -> Boundary:
         """Sample the chosen model to the end, and replay the ways into the eye that this has found."""
         prediction, before = check.prediction, check.prediction.worst.ends.gap[0]
-        is_in_reach = self._contour_excess(check).max() <= OUT_OF_REACH
+        excess = self._contour_excess(check).max()
         is_of_one_model = boundary.model is prediction.space.model
         if not prediction.is_sharp:
             self._begin("Sharpening the statistics")
@@ -184,7 +165,7 @@ class EyeEstimate:
             if is_of_one_model and before - prediction.worst.ends.gap[0] > _STALE_WORST_CASE:
                 boundary = self._witness(prediction.space, prediction.worst)
             self._begin("Checking the contours in ngspice")
-            if self._room > 2 * _LEAST_AFFORDABLE * check.cost_of_one:
+            if can_replay(self._room / 2, check.cost_of_one):
                 check.survey(_SURVEY_ROOM * self._room)
         if prediction.space.slicer == prediction.space.levels - 2:
             self._simulator.work.begin("Checking the contours in ngspice", 1.0)
@@ -192,41 +173,23 @@ class EyeEstimate:
             check.add_witnesses(boundary.proposed)
         # The sampling's error is known now, and the replays must make up for it if it is over its share.
         self._omitted[:, :-1], self._reserve = beside_replays(check, self._omitted[:, :-1]), _LAST_RESERVE
-        is_in_reach &= self._contour_excess(check, check.biases).max() < _WORTH_A_TRY
-        room, focus = (_LAST_ROOM, 1.0) if is_in_reach else (_CONSOLATION_ROOM, _CONSOLATION_FOCUS)
-        self._settle(check, room * self._room, is_last=True, focus=focus)
+        bias = self._contour_excess(check, check.biases).max()
+        self._settle(check, ReplayPlan.last(self._room, excess=excess, bias=bias))
         return boundary
 
-    def _settle(self, check: Check, allowance: float, *, is_last: bool = False, focus: float = 1.0) -> None:
-        """Spend up to `allowance` bits on more replays, if those alone should meet the tolerance.
-
-        The last time, they also go where the tolerance is out of reach, until little but the bias is left.
-        Below the highest BER that they may still mend, each decade's share falls by the factor `focus`.
-        """
-        limit = self._simulator.needed_bits + allowance
-        for step in range(_SETTLING_STEPS):
-            excess, biases = self._contour_excess(check), self._contour_excess(check, check.biases)
-            # How many times over the replays near each decade are needed.
-            aims = np.maximum(_AIM, _OVER_BIAS * biases * is_last)
-            factors = ((excess - biases) / np.maximum(aims - biases, 1e-3)) ** 2
-            costs = (
-                (factors - 1)
-                * (excess > np.maximum(aims, 1))
-                * len(check.points)
-                * check.cost_of_one
-                * _NEARBY_SHARE
+    def _settle(self, check: Check, plan: ReplayPlan) -> None:
+        before = self._simulator.needed_bits
+        for _ in range(_SETTLING_STEPS):
+            step = plan.step(
+                self._contour_excess(check),
+                self._contour_excess(check, check.biases),
+                replays=len(check.points),
+                cost_of_one=check.cost_of_one,
+                spent=self._simulator.needed_bits - before,
             )
-            left = limit - self._simulator.needed_bits
-            # A few replays can look far worse than they are, so more are tried once whatever they promise.
-            if is_last or (step == 0 and biases.max() < _WORTH_A_TRY):
-                costs = np.minimum(costs, left)
-            if not 0 < costs.max() <= left or left < _LEAST_AFFORDABLE * check.cost_of_one:
+            if step is None:
                 return
-            most = min(left, len(check.points) * check.cost_of_one * (1 if step else _FIRST_STEP))
-            bits = np.clip(_OVERSHOOT * costs.max(), _LEAST_REPLAYS * check.cost_of_one, most)
-            can_mend = ((costs > 0) & (biases < _WORTH_A_TRY)).any(axis=0)
-            decades_below = np.maximum(np.logical_or.accumulate(can_mend).cumsum() - 1, 0)
-            check.extend(costs * focus**decades_below, bits)
+            check.extend(*step)
 
     def _witness(self, space: PatternSpace, worst: WorstCase) -> Boundary:
         return self._prove(self._search(space, worst, self._room))

@@ -6,7 +6,8 @@ only on what still misses the tolerance.
 
 from contextlib import ExitStack
 
-from sieye.estimator.eye_estimate import OUT_OF_REACH, EyeEstimate
+from sieye.estimator.effort import Remedy, choose_remedy, is_worth_growing
+from sieye.estimator.eye_estimate import EyeEstimate
 from sieye.estimator.model_selection import ModelSelection
 from sieye.estimator.statistics.patterns import PatternSpace
 from sieye.estimator.statistics.prediction import make_spaces
@@ -14,18 +15,9 @@ from sieye.eye.answer import Answer
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.survey import Survey
 
-_MOST_ROUNDS, _MOST_ADJUSTMENTS = 8, 3
-_HOPELESS = 4
-"""Contours that miss the tolerance by this factor need a larger model, not more training."""
-_NEARLY_MET = 1.5
-"""Contours that miss it by less get a second training first, as do those of the last size."""
-_CHEAP_SHARE = 0.25
-"""Once sizes gain little, the next cannot mend contours that are out of reach. Replays then do more for the
-same bits, so it is tried only for this share of the budget that is left."""
+_MOST_ROUNDS = 8
 _LEAST_ROOM_TO_REHEARSE = 1000
 """In bits: with less, all replays are needed for the check itself."""
-_GROWING_MARGIN = 1.3
-"""A larger model's check costs about this much more than the first."""
 _FIRST_PROGRESS, _PROGRESS_SHARE = 0.55, 0.18
 
 
@@ -41,7 +33,7 @@ class Refinement:
         return self._budget - self._simulator.needed_bits
 
     def answers(self) -> tuple[Answer, ...]:
-        models, adjustments = self._models, 0
+        models, trainings = self._models, 0
         eyes = [
             EyeEstimate(self._simulator, models, space, self._budget, self._begin) for space in self._spaces()
         ]
@@ -53,7 +45,7 @@ class Refinement:
                 for eye in eyes:
                     ahead.enter_context(eye.replaying_ahead())
                 self._adjust(eyes)
-                adjustments = 1
+                trainings = 1
             before = self._simulator.needed_bits
             for eye in eyes:
                 eye.check_first()
@@ -62,30 +54,30 @@ class Refinement:
             contours, worst_case = map(max, zip(*(eye.excess for eye in eyes), strict=True))
             if max(contours, worst_case) <= 1 or self._room < cost:
                 break
-            can_grow = self._should_grow(contours, cost)
-            # More training mends a model at the few worst patterns sooner than along whole contours.
-            patience = int(contours < _HOPELESS) + (contours < _NEARLY_MET) if can_grow else 2
-            can_adjust = models.correction is not None and adjustments < _MOST_ADJUSTMENTS + (contours <= 1)
-            for_contours = contours > 1 and can_adjust and adjustments < patience
-            # Beside contours that are out of reach, a worst case that is as good as they are will do.
-            is_lagging = worst_case > (contours if contours > OUT_OF_REACH else 1)
-            if for_contours or (can_adjust and is_lagging and (contours <= 1 or not can_grow)):
-                self._adjust(eyes)
-                adjustments += 1
-            elif can_grow:
+            can_grow = is_worth_growing(
+                contours,
+                cost=models.cost_of_growing(),
+                cost_of_check=cost,
+                room=self._room,
+                has_stalled=models.has_stalled,
+            )
+            can_train = models.correction is not None
+            remedy = choose_remedy(
+                contours, worst_case, trainings=trainings, can_train=can_train, can_grow=can_grow
+            )
+            if remedy is None:
+                break
+            if remedy is Remedy.GROWING:
                 models.grow(self._begin)
                 self._hand_out(eyes)
-                adjustments, for_contours = 0, True
+                trainings = 0
             else:
-                break
+                self._adjust(eyes)
+                trainings += 1
+            with_contours = remedy is not Remedy.TRAINING_FOR_WORST_CASE
             for eye in eyes:
-                eye.check_again(with_contours=for_contours, is_last_size=not can_grow)
+                eye.check_again(with_contours=with_contours, is_last_size=not can_grow)
         return tuple(eye.finish() for eye in eyes)
-
-    def _should_grow(self, contours: float, cost_of_check: int) -> bool:
-        bits = self._models.cost_of_growing()
-        is_futile = self._models.has_stalled and contours > OUT_OF_REACH and bits > _CHEAP_SHARE * self._room
-        return not is_futile and bits + _GROWING_MARGIN * cost_of_check <= self._room
 
     def _begin(self, stage: str) -> None:
         """How many stages are to come is not known, so each takes a share of what is left."""

@@ -229,6 +229,18 @@ def test_a_sample_is_summed_as_numpy_sums_it():
     assert picked.z[:, space.bit].mean() == pytest.approx(np.average(z, weights=errors[1]), abs=0.1)
 
 
+def test_a_sample_keeps_its_patterns_and_their_depths_as_it_outgrows_its_room():
+    space = space_of("wire")
+    family = Tilts(space)
+    sample = WeightedSample(space, family, 1, np.linspace(-0.5, 1.5, VOLTAGE_LEVELS))
+    for count in (10, 30, 500, 7):
+        before = sample.patterns.z.copy()
+        sample.add(np.zeros((1, family.size)), np.array([count]))
+        assert len(sample.patterns) == len(before) + count
+        assert (sample.patterns.z[: len(before)] == before).all()
+    assert np.abs(sample.depths.astype(int) - sample.depth_of(space.windows(sample.patterns)).T).max() <= 1
+
+
 @pytest.mark.parametrize("stride", [1, 2, 4])
 @pytest.mark.parametrize("times", [range(0, 37), range(61, 195), range(203, len(TIMES))])
 def test_a_narrowed_sample_is_the_whole_one_within_its_times_and_the_earlier_one_outside(times, stride):

@@ -22,8 +22,9 @@ def test_tune_writes_values_within_the_ranges_that_open_the_eye(server, visit, q
     page.wait_for_url(lambda address: "equaliser.dfe.2" in address)
     tuned = load_study(page.url).equaliser
     assert (len(tuned.dfe), tuned.taps, tuned.ctle_zero) == (2, (0, 0, 0), None)
+    readings = page.locator(".st-key-readings")  # not the greyed ones, which are of the eye before
     before, after = (
-        float(page.locator("p", has_text=title).inner_text().partition(": ")[2].split()[0])
+        float(readings.locator("p", has_text=title).inner_text().partition(": ")[2].split()[0])
         for title in ("Without any equaliser:", "With the equalisers:")
     )
     assert after > 1.2 * before
