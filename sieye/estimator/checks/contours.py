@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sieye.arrays import Floats, Integers
-from sieye.estimator.checks.misses import Misses, error_of_greatest, level_misses, timing_misses
+from sieye.estimator.checks.misses import Misses, Summary, error_of_greatest, level_misses, timing_misses
 from sieye.estimator.checks.omissions import context_of
 from sieye.estimator.checks.replays import Row, Trace, closure, packed, predict, replay_packed, rows_of
 from sieye.estimator.model.records import simulating_ahead
@@ -69,7 +69,15 @@ class Check:
         self.points: list[CheckPoint] = []
         self.traces: list[Trace] = []
         self._misses = Misses()
-        self._summarise()
+        self._summaries: tuple[Summary, Summary] | None = None
+
+    @property
+    def levels(self) -> Summary:
+        return self._summarised()[0]
+
+    @property
+    def timing(self) -> Summary:
+        return self._summarised()[1]
 
     @property
     def biases(self) -> Floats:
@@ -144,7 +152,7 @@ class Check:
                 predicted - trace.simulated,
                 _WITNESS_WEIGHT,
             )
-        self._summarise()
+        self._summaries = None
 
     @property
     def cost_of_one(self) -> float:
@@ -175,7 +183,7 @@ class Check:
                 self._misses.add_crossing(point.side, point.decade, late)
         self.points += [point for point, _ in picked]
         self.traces += traces
-        self._summarise()
+        self._summaries = None
 
     def _pick(self, side: str, decades: Integers) -> Picks:
         """A point at this side for each decade that has one, and a pattern that is past it."""
@@ -192,11 +200,13 @@ class Check:
                 picked.append((point, patterns[row : row + 1]))
         return picked
 
-    def _summarise(self) -> None:
-        self.levels = level_misses(self._misses, self.prediction.sampler)
-        if self.prediction.space.model.survey.is_linear:
-            self.levels = self.levels.uncorrected()
-        self.timing = timing_misses(self._misses, self.prediction.sampler)
+    def _summarised(self) -> tuple[Summary, Summary]:
+        if self._summaries is None:
+            levels = level_misses(self._misses, self.prediction.sampler)
+            if self.prediction.space.model.survey.is_linear:
+                levels = levels.uncorrected()
+            self._summaries = levels, timing_misses(self._misses, self.prediction.sampler)
+        return self._summaries
 
 
 def _evenly(decades: Integers, count: int) -> Integers:

@@ -1,6 +1,7 @@
 """Training the correction, by least squares on what the sum of isolated edges leaves of simulated runs."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from sieye.simulation.jitter import EdgeJitter
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.survey import Survey
 from sieye.simulation.window import SAMPLES_PER_UI, TIMES
+from sieye.simulation.work import Work
 
 
 @dataclass(frozen=True)
@@ -144,7 +146,9 @@ class Trainer:
         network = Network.untrained(projection.shape[1], *size.units)
         correction = Correction(lags, projection, network, scale, stride=1)
         correction = self._train(correction, size.steps, _FIRST_RATE / size.steps**0.5)
-        return replace(correction, stride=_stride(correction, self.records[0], tolerance))
+        return replace(
+            correction, stride=_stride(correction, self.records[0], tolerance, self._simulator.work)
+        )
 
     def adjust(self, correction: Correction, size_index: int) -> Correction:
         """The same correction, trained further on the critical runs that have come since."""
@@ -186,14 +190,13 @@ class Trainer:
         return replace(correction, network=network)
 
 
-def _stride(correction: Correction, record: Record, tolerance: float) -> int:
+def _stride(correction: Correction, record: Record, tolerance: float, work: Work) -> int:
     """The widest spacing that adds little to the correction's own miss, or to the tolerance."""
     starts = np.arange(0, len(record.probe) - len(TIMES), 2 * SAMPLES_PER_UI + 1)[:40]
     samples = starts[:, None] + np.arange(len(TIMES))
-    exact, weights = (
-        correction.at(record.signals, samples.ravel()).reshape(samples.shape),
-        1 + record.steepness[samples] / _FLANK_IN_INTERPOLATION,
-    )
+    halves = in_parallel(work, partial(correction.at, record.signals), np.array_split(samples.ravel(), 2))
+    exact = np.concatenate(halves).reshape(samples.shape)
+    weights = 1 + record.steepness[samples] / _FLANK_IN_INTERPOLATION
     of_tolerance, of_miss = _INTERPOLATION_SHARES
     allowed = max(
         of_tolerance * tolerance, of_miss * float(np.std((exact - record.residual[samples]) / weights))

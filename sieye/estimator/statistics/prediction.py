@@ -11,7 +11,12 @@ from sieye.estimator.model.link_model import Correction, LinkModel
 from sieye.estimator.statistics.closeup import Peak, is_sharp, places_around, places_in_walls, time_of
 from sieye.estimator.statistics.importance_sampling import BER_DECADES, ImportanceSampler
 from sieye.estimator.statistics.patterns import Patterns, PatternSpace
-from sieye.estimator.statistics.tails import grazing_ends, level_standard_errors, timing_standard_errors
+from sieye.estimator.statistics.tails import (
+    POINTED,
+    grazing_ends,
+    level_standard_errors,
+    timing_standard_errors,
+)
 from sieye.estimator.statistics.worst_case import WorstCase
 from sieye.eye.ber_map import BerMap
 from sieye.eye.evidence import LOW_EYE, ideal_height
@@ -59,7 +64,8 @@ side, where it is flat, came out too open on the references that were used for t
 _ONE_EDGE_SLOPE = 1.0
 """In swings a UI. A contour this steep is half due to one edge's jitter, which is always well sampled."""
 _TALL = 0.7
-"""Of the height. It is the greatest gap that seeks out the misses, so the shares fade out under this."""
+"""Of the height. It is the greatest gap that seeks out the misses, so the shares fade out under this.
+With RJ that reaches far they hold again in a thin point of the eye, where the longest run does the same."""
 _USUAL_INFLUENCE = 8
 """They hold where about so many bits matter."""
 _SAME_PEAK = 4
@@ -184,7 +190,8 @@ class Prediction:
             slopes = np.gradient(sampler.boundaries, axis=2) * SAMPLES_PER_UI
             corrections = (corrections / (1 + (slopes / _FLANK) ** 4)) @ (_SMOOTHING / _SMOOTHING.sum(axis=0))
             tallness = np.clip(sampler.gaps / np.maximum(_TALL * sampler.ends.gap[:, None], 1e-9), 0, 1)
-            corrections += self.unsampled[:, None] * tallness / (1 + (slopes / _ONE_EDGE_SLOPE) ** 2)
+            sought = np.maximum(tallness, self._rj_openness * (sampler.gaps < POINTED))
+            corrections += self.unsampled[:, None] * sought / (1 + (slopes / _ONE_EDGE_SLOPE) ** 2)
         whole = self._map(TIMES, [sample.chances for sample in sampler.samples], envelopes, corrections)
         middles = [
             middle

@@ -10,7 +10,7 @@ _LOG_STEP = 0.7
 """A tail's slope is taken over this many factors of e to either side."""
 _LEAST_TIMING_SCALE = 2e-4
 """In UI: what the map's times resolve of a tail that ends in a wall."""
-_INSIDE, _POINTED = 4, 0.12
+_INSIDE, POINTED = 4, 0.12
 """An end of the width grazes if, so many samples inside it, the eye is lower than this, in swings."""
 
 
@@ -35,7 +35,7 @@ def grazing_ends(sampler: ImportanceSampler) -> Flags:
     """For left and right, by decade: whether a tall eye's width ends in a long, thin point."""
     ends, decades = sampler.ends, np.arange(len(BER_DECADES))
     places = np.clip([ends.left + _INSIDE, ends.right - _INSIDE], 0, sampler.gaps.shape[1] - 1)
-    return np.asarray((sampler.gaps[decades, places] < _POINTED) & (ends.gap > 2 * _POINTED))
+    return np.asarray((sampler.gaps[decades, places] < POINTED) & (ends.gap > 2 * POINTED))
 
 
 def level_standard_errors(sampler: ImportanceSampler, places: Integers) -> Floats:
