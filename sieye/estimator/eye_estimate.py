@@ -96,7 +96,8 @@ class EyeEstimate:
 
     def rehearse(self) -> None:
         """Replay the contours only so that the model can learn from them."""
-        self._rehearsal = self._survey_contours(Prediction(self._simulator, self._space, self._worst))
+        prediction = Prediction(self._simulator, self._space, self._worst)
+        self._rehearsal = self._survey_contours(prediction, only_deep=self._models.is_mild)
         self._learn_from(self._rehearsal)
 
     def replaying_ahead(self) -> AbstractContextManager[None]:
@@ -133,11 +134,11 @@ class EyeEstimate:
         spread = np.abs(np.maximum(self._gaps[-_COMPARED_MODELS:], 0) - np.maximum(gaps, 0)).max(axis=0)
         return self._report(check, boundary, np.append(spread * (self._contour_excess(check)[0] > 1), drift))
 
-    def _survey_contours(self, prediction: Prediction) -> Check:
+    def _survey_contours(self, prediction: Prediction, *, only_deep: bool = False) -> Check:
         self._begin("Checking the contours in ngspice")
         self._gaps.append(prediction.sampler.ends.gap)
         check = Check(self._simulator, prediction, self._simulator.needed_bits)
-        check.survey(_SURVEY_ROOM * self._room, self._early)
+        check.survey(_SURVEY_ROOM * self._room, self._early, only_deep=only_deep)
         self._early = ()
         return check
 

@@ -1,6 +1,7 @@
 """Choosing the model's size: the least that predicts the random runs well enough to be worth a check."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from copy import copy
 
 from sieye.estimator.model.learning import MODEL_SIZES, Trainer
@@ -9,10 +10,12 @@ from sieye.estimator.storing import key_for, load, store
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.survey import Survey
 
-_GOOD_ENOUGH = (0.09, 0.22, 0.45)
+_GOOD_ENOUGH = (0.09, 0.23, 0.45)
 """The RMS miss, as a share of the tolerance, at which size 0, 1 or a later one is worth a check."""
 _BUDGET_SHARE = 0.6
 """The rest of the budget is kept for the checks."""
+_LEAST_ROOM_FOR_SPARES = 1500
+"""In bits."""
 _LEAST_WITH_SPAN = 2
 """With a span the user means to vary the jitter, and a larger model then spares most of the checking."""
 _WIDE_JITTER, _BITS_FOR_WIDE_JITTER = 0.17, 960
@@ -35,6 +38,7 @@ class ModelSelection:
         self._room = _BUDGET_SHARE * budget - simulator.needed_bits
         span = round(max(study.jitter.reach, study.estimate.jitter_span or 0) / study.signal.bit_period, 6)
         self._has_span = study.estimate.jitter_span is not None
+        self._has_room_for_spares = self._room >= _LEAST_ROOM_FOR_SPARES
         self._is_wide = span > _WIDE_JITTER
         self.trainer = Trainer(simulator, survey, span)
         key = key_for("model", simulator, survey, span, self._tolerance, self._room, self._has_span)
@@ -69,8 +73,10 @@ class ModelSelection:
             work.begin("Sampling the link's responses", progress)
             trainer.gather(self._bits(size_index))
             work.begin("Fitting the model", progress + _PROGRESS_TO_FIT)
-            correction = trainer.fit(size_index, self._tolerance)
-            misses.append(trainer.miss(correction))
+            with trainer.running_spares() if self._has_room_for_spares else nullcontext():
+                correction = trainer.fit(size_index, self._tolerance)
+                misses.append(trainer.miss(correction))
+                self._gather_spares()
         return size_index, correction, misses
 
     def _behind_ctle(self, bare: Survey) -> tuple[int, Correction | None]:
@@ -95,6 +101,17 @@ class ModelSelection:
         """Fetch the runs that the first model was built on. The budget counts them, cached or not."""
         if not self._survey.is_linear:
             self.trainer.gather(self._bits(self.size_index))
+        if self.correction is not None:
+            self._gather_spares()
+
+    def _gather_spares(self) -> None:
+        if self._has_room_for_spares:
+            self.trainer.gather_spares()
+
+    @property
+    def is_mild(self) -> bool:
+        """Whether the least network will do, which learns the shallow contours from random runs alone."""
+        return self.size_index == 1 and self._has_room_for_spares
 
     def cost_of_growing(self) -> float:
         """In bits; infinite at the largest size."""

@@ -96,14 +96,14 @@ class Check:
         height = np.maximum(error_of_greatest(sampler.gaps, heights), centred)
         return np.array([height, self.timing.of_both(noise)])
 
-    def survey(self, room: float, early: Picks = ()) -> None:
-        """Check all decades, with fewer replays if `room`, in bits, is short.
+    def survey(self, room: float, early: Picks = (), *, only_deep: bool = False) -> None:
+        """Check all decades or `only_deep` ones, with fewer replays if `room`, in bits, is short.
 
         Those that were picked `early`, on a like model's contours, serve the shallow decades.
         """
         self._replay(early)
         wanted = self._usual(room)
-        if early:
+        if early or only_deep:
             wanted = {side: decades[decades > _LAST_EARLY[side]] for side, decades in wanted.items()}
         self._replay(self._picks(wanted))
 

@@ -11,6 +11,7 @@ import numpy as np
 from sieye.arrays import Floats
 from sieye.estimator.statistics.importance_sampling import BER_DECADES, ImportanceSampler
 from sieye.estimator.statistics.tails import grazing_ends, level_scales, timing_scales
+from sieye.estimator.statistics.weighted_sample import WeightedSample
 from sieye.simulation.window import SAMPLES_PER_UI, TIMES
 
 CONFIDENCE = 1.7
@@ -87,9 +88,11 @@ class Summary:
 def level_misses(misses: Misses, sampler: ImportanceSampler) -> Summary:
     """By level, decade and time, in swings. A trace counts at every time at which it is near the contour."""
     summary, scales = Summary(*np.zeros((3, *sampler.boundaries.shape))), level_scales(sampler)
-    for level, sign in enumerate((-1, 1)):
+
+    def fill(sample: WeightedSample) -> None:
+        level, sign = sample.level, 2 * sample.level - 1
         if not (own := [trace[1:] for trace in misses.traces if trace[0] == level]):
-            continue
+            return
         decades, places, predicted, closures, own_weights = (
             np.array(column) for column in zip(*own, strict=True)
         )
@@ -109,6 +112,8 @@ def level_misses(misses: Misses, sampler: ImportanceSampler) -> Summary:
         # A shift that is lost in its own noise is better left alone.
         summary.corrections[level] = shift**3 / (shift**2 + summary.variances[level] + 1e-30)
         summary.biases[level] = _WIDENING_LEFT * widening + _MEAN_LEFT * np.abs(mean)
+
+    sampler.for_each_level(fill)
     return summary
 
 

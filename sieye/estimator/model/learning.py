@@ -1,5 +1,6 @@
 """Training the correction, by least squares on what the sum of isolated edges leaves of simulated runs."""
 
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,7 +11,7 @@ from sieye.estimator.kernels.binding import BATCH
 from sieye.estimator.model.features import choose_lags, choose_projection
 from sieye.estimator.model.link_model import Correction, interpolation_matrix
 from sieye.estimator.model.network import Network, train
-from sieye.estimator.model.records import Record, run_length, simulate
+from sieye.estimator.model.records import Record, run_length, simulate, simulating_ahead
 from sieye.estimator.model.table import TICKS
 from sieye.estimator.threads import in_parallel
 from sieye.simulation.jitter import EdgeJitter
@@ -32,13 +33,15 @@ class ModelSize:
 
 MODEL_SIZES = (
     ModelSize(400),
-    ModelSize(400, 192, (31, 16), 1_000),
+    ModelSize(400, 192, (31, 16), 800),
     ModelSize(2_200, 256, (47, 32), 1_600),
     ModelSize(5_000, 320, (63, 32), 7_000),
     ModelSize(11_000, 384, (95, 48), 9_000),
 )
 _FIRST_RUNS = 4
 """The first size's bits come in so many runs, or more."""
+_SPARE_RUN_BITS, _FIRST_SPARE_NUMBER = 56, 10_000
+"""Two further random runs are about as long as the shortest fit. Their seeds are apart from the others'."""
 _AROUND = np.arange(-12, 13, 2)
 """The samples that are trained on around each place where a run bounds the eye."""
 _MOST_ROWS = 130_000
@@ -84,6 +87,7 @@ class Trainer:
         self._first_run_bits = run_length(simulator, survey, MODEL_SIZES[0].bits // _FIRST_RUNS)
         self.records: list[Record] = []
         self.critical_runs: list[CriticalRun] = []
+        self._spare_records: list[Record] = []
 
     @property
     def random_bits(self) -> int:
@@ -96,16 +100,29 @@ class Trainer:
             self._run_bits = min(self._run_bits, max(bits // 2, self._run_bits // 3, 12))
         totals = np.cumsum([self._length(number) for number in range(bits // self._length(0) + 3)])
         runs = 2 + 2 * int(np.abs(totals[1::2] - bits).argmin())
-        patterns = [self._random_pattern(number) for number in range(len(self.records), runs)]
+        patterns = [self._random_pattern(n, self._length(n)) for n in range(len(self.records), runs)]
         if patterns:
             self.records += simulate(self._simulator, self._survey, patterns)
+
+    def running_spares(self) -> AbstractContextManager[None]:
+        """Within it, the runs of `gather_spares` are made on the core that a fit leaves idle."""
+        return simulating_ahead(self._simulator, self._survey, self._spare_patterns())
+
+    def gather_spares(self) -> None:
+        """Two more short random runs, for all later training."""
+        if not self._spare_records:
+            self._spare_records = simulate(self._simulator, self._survey, self._spare_patterns())
+
+    def _spare_patterns(self) -> list[tuple[Integers, Integers]]:
+        length = run_length(self._simulator, self._survey, _SPARE_RUN_BITS)
+        return [self._random_pattern(_FIRST_SPARE_NUMBER + number, length) for number in (0, 1)]
 
     def _length(self, number: int) -> int:
         return min(self._run_bits, self._first_run_bits) if number < _FIRST_RUNS else self._run_bits
 
-    def _random_pattern(self, number: int) -> tuple[Integers, Integers]:
+    def _random_pattern(self, number: int, length: int) -> tuple[Integers, Integers]:
         random = np.random.default_rng([1, number])
-        levels, shape = self._survey.levels, (self._simulator.link.lanes, self._length(number))
+        levels, shape = self._survey.levels, (self._simulator.link.lanes, length)
         stretches, stretch = shape[1] // _BITS_A_DENSITY + 1, np.arange(shape[1]) // _BITS_A_DENSITY
         chances = random.choice(_EDGE_DENSITIES, (shape[0], stretches))[:, stretch]
         changes = (random.random(shape) < 1 - (1 - chances) ** np.log2(levels)) * random.integers(
@@ -156,8 +173,9 @@ class Trainer:
         return self._train(correction, min(steps, _MOST_ADJUSTING_STEPS), _ADJUSTING_RATE / steps**0.5)
 
     def _train(self, correction: Correction, steps: int, rate: float) -> Correction:
-        records = [*self.records, *(run.record for run in self.critical_runs)]
-        of_random, of_all = (sum(len(record.probe) for record in own) for own in (self.records, records))
+        randoms = [*self.records, *self._spare_records]
+        records = [*randoms, *(run.record for run in self.critical_runs)]
+        of_random, of_all = (sum(len(record.probe) for record in own) for own in (randoms, records))
         gap = max(
             of_random // min(_MOST_ROWS, steps * BATCH // 4),
             of_all * correction.projection.shape[1] // _MOST_INPUTS,

@@ -96,14 +96,17 @@ class WorstCase:
 
     def consider(self, patterns: Patterns) -> None:
         """Let patterns take over every time at which they are the worst."""
-        windows = self._space.windows(patterns)
+        self._take(patterns, self._space.windows(patterns))
+
+    def _take(self, patterns: Patterns, windows: Floats) -> None:
+        sides = self._space.sides(patterns.symbols)
         for envelope, (level, sign) in enumerate(zip(_LEVELS, SIGNS, strict=True)):
-            rows = np.flatnonzero(self._space.sides(patterns.symbols) == level)
-            if len(rows):
-                values = sign * windows[rows]
-                worse = values.min(axis=0) < self._least[envelope]
-                self._least[envelope, worse] = values.min(axis=0)[worse]
-                self._owners[envelope, worse] = len(self._found) + rows[values.argmin(axis=0)[worse]]
+            if len(rows := np.flatnonzero(sides == level)):
+                values = int(sign) * windows[rows]
+                least = values.min(axis=0)
+                worse = least < self._least[envelope]
+                self._least[envelope, worse] = least[worse]
+                self._owners[envelope, worse] = len(self._found) + rows[values[:, worse].argmin(axis=0)]
         self._found = Patterns.join([self._found, patterns])
 
     def _explore(self, starts: int) -> None:
@@ -200,10 +203,10 @@ class WorstCase:
         parts = [slice(*ends) for ends in pairwise(np.linspace(0, len(places), _PARTS + 1, dtype=int))]
         seed = seed_from(self._random) // 2
 
-        def run(own: slice) -> None:
+        def run(own: slice) -> Floats:
             descend(
                 self._space, patterns[own], times[own], signs[own], steps, kicks=kicks, seed=seed + own.start
             )
+            return self._space.windows(patterns[own])
 
-        in_parallel(self._work, run, parts)
-        self.consider(patterns)
+        self._take(patterns, np.concatenate(in_parallel(self._work, run, parts)))
