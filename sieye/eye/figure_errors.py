@@ -6,10 +6,10 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from sieye.arrays import Floats
+from sieye.arrays import Flags, Floats, Integers
 from sieye.eye.evidence import ContourErrors
 from sieye.eye.mask import margin_error
-from sieye.eye.opening import chord_at_voltage
+from sieye.eye.opening import chord_at_voltage, in_tail
 from sieye.eye.region import Region
 from sieye.eye.sampling_point import SamplingPoint
 from sieye.simulation.window import SAMPLES_PER_UI
@@ -74,15 +74,29 @@ def propagate(
 
 def width_jump(region: Region, thresholds: Floats, level_errors: Floats) -> float:
     """In UI: how far the longest run at `thresholds` could jump, where the top or the bottom grazes it."""
-    (bottom, top), places, volts = region.levels, np.arange(len(region.ber_map.times)), thresholds[:, None]
+    bottom, top = region.columns
     is_open = top > bottom
     is_within = np.logical_or.accumulate(is_open) & np.logical_or.accumulate(is_open[::-1])[::-1]
-    lengths = []
+    rows, lengths = np.flatnonzero(is_within), []
     for sign in (-1, 0, 1):
-        is_clear = is_within & (volts > bottom + sign * level_errors) & (volts < top - sign * level_errors)
-        lengths.append((places - np.maximum.accumulate(np.where(is_clear, -1, places), axis=1)).max())
+        by = sign * np.broadcast_to(level_errors, is_open.shape)[rows, None]
+        is_clear = _meets(region, rows, thresholds - by, thresholds + by)
+        last_cut = np.maximum.accumulate(np.where(is_clear, -1, np.arange(len(rows))[:, None]))
+        lengths.append((np.arange(len(rows))[:, None] - last_cut).max(initial=0))
     jump = int(np.abs(np.diff(lengths)).max())
     return jump / SAMPLES_PER_UI if jump > _LEAST_JUMP else 0.0
+
+
+def _meets(region: Region, rows: Integers, for_zeros: Floats, for_ones: Floats) -> Flags:
+    """Whether the BER is met if each level has a threshold of its own. In a neck, their errors add up."""
+    ber_map, at = region.ber_map, rows[:, None]
+    if region.ber == 0:
+        return np.asarray((for_zeros > ber_map.highest_zero[at]) & (for_ones < ber_map.lowest_one[at]))
+    zeros, ones = (
+        in_tail(tail, at, ber_map.volts, volts)
+        for tail, volts in ((ber_map.zero_above, for_zeros), (ber_map.one_below, for_ones))
+    )
+    return np.asarray((1 - ber_map.ones_share) * zeros + ber_map.ones_share * ones <= region.ber)
 
 
 def greatest_changes(readings: Sequence[tuple[Region, SamplingPoint]]) -> FigureErrors:

@@ -73,10 +73,15 @@ def ber_at_voltages(ber_map: BerMap, volts: Floats) -> Floats:
     """The map's columns at any voltages, interpolated in log BER."""
     if np.array_equal(volts, ber_map.volts):
         return ber_map.ber
-    place = np.interp(volts, ber_map.volts, np.arange(len(ber_map.volts)))
-    below = np.minimum(place.astype(int), len(ber_map.volts) - 2)
+    return in_tail(ber_map.ber, np.arange(len(ber_map.times))[:, None], ber_map.volts, volts)
+
+
+def in_tail(rates: Floats, rows: Integers, axis: Floats, volts: Floats) -> Floats:
+    """Rows of `rates` at `volts`, with which they broadcast. Between the levels of `axis` they fall in log."""
+    place = np.interp(volts, axis, np.arange(len(axis)))
+    below = np.minimum(place.astype(int), len(axis) - 2)
     share = place - below
-    return np.asarray(ber_map.ber[:, below] ** (1 - share) * ber_map.ber[:, below + 1] ** share)
+    return np.asarray(rates[rows, below] ** (1 - share) * rates[rows, below + 1] ** share)
 
 
 def _clearance(highest_zero: Floats, lowest_one: Floats, volts: Floats) -> Floats:

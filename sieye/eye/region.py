@@ -45,15 +45,6 @@ class Region:
         return float(bottom), float(top)
 
     @cached_property
-    def levels(self) -> Floats:
-        """`columns`, but with their overlap where the eye is closed between two of its parts."""
-        levels = np.array(self.columns)
-        if len(open_rows := np.flatnonzero(levels[1] > levels[0])):
-            for row in np.setdiff1d(np.arange(open_rows[0], open_rows[-1]), open_rows):
-                levels[:, row] = self._overlap_in(row)
-        return levels
-
-    @cached_property
     def least_overlap(self) -> float:
         """In V: how far a closed eye is from opening at any time."""
         return -max(float(np.diff(self._overlap_in(row))[0]) for row in range(len(self.ber_map.times)))

@@ -11,7 +11,7 @@ from sieye.estimator.checks.misses import Misses, Summary, error_of_greatest, le
 from sieye.estimator.checks.omissions import context_of
 from sieye.estimator.checks.replays import Row, Trace, closure, packed, predict, replay_packed, rows_of
 from sieye.estimator.model.records import simulating_ahead
-from sieye.estimator.statistics.ends import SIDES
+from sieye.estimator.statistics.ends import SIDES, Ends, find_necks
 from sieye.estimator.statistics.importance_sampling import BER_DECADES
 from sieye.estimator.statistics.patterns import Patterns
 from sieye.estimator.statistics.prediction import Prediction
@@ -28,6 +28,8 @@ _USUAL = {
 """The decades at which each side is checked in a survey. The height's tolerance is the harder one to meet."""
 _FIRST_GRAZING, _A_GRAZING_DECADE, _MOST_IF_GRAZING = 3, 3, 10
 """Further replays for an end of the width that a small miss moves far. Random runs serve shallower ones."""
+_AT_NECKS, _ROOM_FOR_NECKS = 5, 60
+"""Further replays for each level where ringing may cut the eye in two, if so many in all are affordable."""
 _LAST_EARLY = {"top": 5, "bottom": 5, "left": 7, "right": 7}
 """Up to these decades, the replays are picked before the model's last training and run during it."""
 _LINEAR_SHARE = 0.2
@@ -105,7 +107,8 @@ class Check:
         wanted = self._usual(room)
         if early or only_deep:
             wanted = {side: decades[decades > _LAST_EARLY[side]] for side, decades in wanted.items()}
-        self._replay(self._picks(wanted))
+        has_room = room > _ROOM_FOR_NECKS * self.cost_of_one
+        self._replay([*self._picks(wanted), *(self._pick_at_necks() if has_room else ())])
 
     def pick_early(self, room: float) -> Picks:
         """For the next model's survey. At shallow decades, training changes little of which patterns fail."""
@@ -190,15 +193,32 @@ class Check:
         sampler, is_level = self.prediction.sampler, side in ("top", "bottom")
         is_centred = (np.arange(len(decades)) + self._random.integers(_CENTRED_EVERY)) % _CENTRED_EVERY == 0
         is_centred &= sampler.centred_ends.right[decades] - sampler.centred_ends.left[decades] > 1
-        picked = []
+        picked: list[tuple[CheckPoint, Patterns]] = []
         for ends, own in ((sampler.ends, decades[~is_centred]), (sampler.centred_ends, decades[is_centred])):
             is_tallest = is_level and ends is sampler.ends
             places = sampler.nearly_tallest(own, self._random) if is_tallest else ends.place(side)[own]
-            patterns, is_met = sampler.pick_errors(side, ends, own, places, self._random)
-            for row in np.flatnonzero(is_met & ((ends.gap[own] > 0) | is_level)).tolist():
-                point = CheckPoint(side, int(own[row]), int(places[row]), float(ends.threshold[own[row]]))
-                picked.append((point, patterns[row : row + 1]))
+            picked += self._pick_at(side, ends, own, places)
         return picked
+
+    def _pick_at_necks(self) -> Picks:
+        sampler = self.prediction.sampler
+        necks = find_necks(sampler.gaps)
+        if not necks.size or self.prediction.space.model.survey.is_linear:
+            return []
+        decades, places = necks[:, _evenly(np.arange(necks.shape[1]), _AT_NECKS)]
+        return [each for side in SIDES[:2] for each in self._pick_at(side, sampler.ends, decades, places)]
+
+    def _pick_at(self, side: str, ends: Ends, decades: Integers, places: Integers) -> Picks:
+        patterns, is_met = self.prediction.sampler.pick_errors(side, ends, decades, places, self._random)
+        is_met = is_met & ((ends.gap[decades] > 0) | (side in ("top", "bottom")))
+        return [
+            (
+                CheckPoint(side, int(decade), int(place), float(ends.threshold[decade])),
+                patterns[row : row + 1],
+            )
+            for row, (decade, place) in enumerate(zip(decades, places, strict=True))
+            if is_met[row]
+        ]
 
     def _summarised(self) -> tuple[Summary, Summary]:
         if self._summaries is None:

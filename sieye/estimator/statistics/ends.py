@@ -12,6 +12,9 @@ _THRESHOLDS = np.linspace(0.02, 0.98, 33)
 _FINE_THRESHOLDS = 200
 _EQUALLY_TALL = 1e-4
 """In swings. A flat eye has many places as tall as the tallest, and the middle one is taken."""
+_NECK, _LEAST_DENT = (-0.02, 0.06), 0.05
+"""In swings: a neck's height, and how much taller the eye is on both sides. The two levels' errors add up
+there, so it is cut before their own contours meet."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,20 @@ def find_centred_ends(bottoms: Floats, tops: Floats, levels: int = 2) -> Ends:
     left, right, threshold = _widest(bottoms, tops, np.full((len(tops), 1), centre), tallest)
     middle = (left + right) // 2
     return Ends(middle, gaps[np.arange(len(tops)), middle], left, right, threshold)
+
+
+def filled(gaps: Floats) -> Floats:
+    """The heights of each contour without its dents: only toward its two tips do they fall."""
+    from_left, from_right = (np.maximum.accumulate(each, axis=1) for each in (gaps, gaps[:, ::-1]))
+    return np.asarray(np.minimum(from_left, from_right[:, ::-1]))
+
+
+def find_necks(gaps: Floats) -> Integers:
+    """Contours, and the place in each where ringing may or may not cut it in two."""
+    in_dents = np.where(filled(gaps) - np.maximum(gaps, 0) > _LEAST_DENT, gaps, np.inf)
+    least = in_dents.min(axis=1)
+    contours = np.flatnonzero((_NECK[0] < least) & (least < _NECK[1]))
+    return np.array([contours, in_dents[contours].argmin(axis=1)])
 
 
 def width_between(bottom: Floats, top: Floats) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 from sieye.arrays import Flags, Floats, Integers
 from sieye.estimator.model.link_model import WINDOW_TICKS
 from sieye.estimator.statistics.design_points import FOUND_BY_A_SEARCH, find_design_points
-from sieye.estimator.statistics.ends import SIDES, Ends, find_centred_ends, find_ends
+from sieye.estimator.statistics.ends import SIDES, Ends, find_centred_ends, find_ends, find_necks
 from sieye.estimator.statistics.markov_chains import chain_means
 from sieye.estimator.statistics.patterns import Patterns, PatternSpace
 from sieye.estimator.statistics.proposals import Tilts
@@ -52,6 +52,7 @@ _CENTRED_SHARE = 0.2
 """Of the tilts at the ends: those at the receiver's runs, which no maximum draws toward a weak spot."""
 _AT_VERY_END = 0.5
 """Of those at an end of the width. The rest lie a few samples inside it, where ringing may cut the run."""
+_CHAINS_A_NECK = 8
 _WORST_CASE_SHARE = 0.35
 """Of the chains that start from known patterns: those that start from the worst case."""
 _FIRST_SEARCHED_DECADE = 3
@@ -138,7 +139,7 @@ class ImportanceSampler:
 
         def stage(sample: WeightedSample) -> None:
             targets = [self._around(sample, around), self._at_ends(sample, at_ends, needs)]
-            decades, places = np.concatenate(targets, axis=1)
+            decades, places = np.concatenate([*targets, self._at_necks(sample)], axis=1)
             starts = self._known_errors(sample, decades, places)
             deep = np.flatnonzero(decades >= _FIRST_SEARCHED_DECADE)
             if searches and len(deep):
@@ -173,6 +174,11 @@ class ImportanceSampler:
         inward = np.array([0, 0, 1, -1])[sides] * (random.geometric(_AT_VERY_END, count) - 1)
         places = places + inward + random.integers(-1, 2, count)
         return np.array([decades, np.clip(places, 0, len(TIMES) - 1)])
+
+    def _at_necks(self, sample: WeightedSample) -> Integers:
+        """Decades and places. A small error there can make a large one in the width."""
+        decades, places = find_necks(self.gaps).repeat(_CHAINS_A_NECK, axis=1)
+        return np.array([decades, places + sample.random.integers(-1, 2, len(places))])
 
     def nearly_tallest(self, decades: Integers, random: np.random.Generator) -> Integers:
         """For each decade, a random place at which its height could well be."""

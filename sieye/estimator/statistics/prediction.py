@@ -9,6 +9,7 @@ from sieye.arrays import Floats
 from sieye.estimator.kernels.binding import call
 from sieye.estimator.model.link_model import Correction, LinkModel
 from sieye.estimator.statistics.closeup import Peak, is_sharp, places_around, places_in_walls, time_of
+from sieye.estimator.statistics.ends import filled
 from sieye.estimator.statistics.importance_sampling import BER_DECADES, ImportanceSampler
 from sieye.estimator.statistics.patterns import Patterns, PatternSpace
 from sieye.estimator.statistics.tails import (
@@ -190,7 +191,7 @@ class Prediction:
             slopes = np.gradient(sampler.boundaries, axis=2) * SAMPLES_PER_UI
             corrections = (corrections / (1 + (slopes / _FLANK) ** 4)) @ (_SMOOTHING / _SMOOTHING.sum(axis=0))
             tallness = np.clip(sampler.gaps / np.maximum(_TALL * sampler.ends.gap[:, None], 1e-9), 0, 1)
-            sought = np.maximum(tallness, self._rj_openness * (sampler.gaps < POINTED))
+            sought = np.maximum(tallness, self._rj_openness * (filled(sampler.gaps) < POINTED))
             corrections += self.unsampled[:, None] * sought / (1 + (slopes / _ONE_EDGE_SLOPE) ** 2)
         whole = self._map(TIMES, [sample.chances for sample in sampler.samples], envelopes, corrections)
         middles = [
