@@ -77,7 +77,7 @@ def ber_at_voltages(ber_map: BerMap, volts: Floats) -> Floats:
 
 
 def in_tail(rates: Floats, rows: Integers, axis: Floats, volts: Floats) -> Floats:
-    """Rows of `rates` at `volts`, with which they broadcast. Between the levels of `axis` they fall in log."""
+    """Those rows of `rates` at `volts`, interpolated in log between the levels of `axis`."""
     place = np.interp(volts, axis, np.arange(len(axis)))
     below = np.minimum(place.astype(int), len(axis) - 2)
     share = place - below
