@@ -86,6 +86,20 @@ def test_a_neck_that_both_levels_close_together_is_as_far_from_opening_as_their_
     assert width_jump(region, np.linspace(0, 1, 257), 0.25) > 0.1
 
 
+def test_a_neck_that_only_the_sum_of_both_tails_closes_may_well_be_open(eye_of):
+    ber_map = readout(eye_of()).ber_map
+    at_neck, above = (np.abs(ber_map.times - 0.7) < 0.005)[:, None], (ber_map.volts - 0.5) / 0.01
+    # Each tail falls by e in 10 mV, so a BER of 1.2e-6 comes down to 1e-6 in 1.8 mV.
+    ones, zeros = (at_neck * np.minimum(1.2e-6 * np.exp(sign * above), 1) for sign in (1, -1))
+    tails = {
+        "one_below": np.maximum(ber_map.one_below, ones),
+        "zero_above": np.maximum(ber_map.zero_above, zeros),
+    }
+    region = Region(replace(ber_map, **tails, closeup=None), 1e-6)
+    assert width_jump(region, np.linspace(0, 1, 257), 0.0022) == pytest.approx(0.3, abs=0.015)
+    assert width_jump(region, np.linspace(0, 1, 257), 0.0014) == 0
+
+
 def test_an_eye_that_noise_has_firmly_closed_is_a_sure_result(study):
     opening = estimate_eye(study.with_values({"receiver.noise_sigma": 0.2})).at(1e-12)
     assert (opening.height, opening.height_error, opening.converged, opening.warnings) == (0, 0, True, ())
