@@ -18,8 +18,9 @@ _LEAST_ROOM_FOR_SPARES = 1500
 """In bits."""
 _LEAST_WITH_SPAN = 2
 """With a span the user means to vary the jitter, and a larger model then spares most of the checking."""
-_WIDE_JITTER, _BITS_FOR_WIDE_JITTER = 0.17, 960
-"""Where edges move by more than this, in UI, a network has more to learn, and gets at least so many bits."""
+_WIDE_JITTER, _FEW_AGGRESSORS, _BITS_FOR_MORE = 0.17, 2, 960
+"""With edges that move further, in UI, or with more aggressors, a network has more to learn. It would learn
+the least size's runs by heart, so it gets at least so many bits."""
 _FAR_WITHOUT_NETWORK, _FAR_WITH_NETWORK = 4.0, 1.0
 """The misses, in tolerances, from which a size is skipped. The first network takes off about three quarters
 of the miss, and each later size a third."""
@@ -39,7 +40,8 @@ class ModelSelection:
         span = round(max(study.jitter.reach, study.estimate.jitter_span or 0) / study.signal.bit_period, 6)
         self._has_span = study.estimate.jitter_span is not None
         self._has_room_for_spares = self._room >= _LEAST_ROOM_FOR_SPARES
-        self._is_wide = span > _WIDE_JITTER
+        self._is_crowded = len(survey.couplings) > _FEW_AGGRESSORS
+        self._has_more_to_learn = span > _WIDE_JITTER or self._is_crowded
         self.trainer = Trainer(simulator, survey, span)
         key = key_for("model", simulator, survey, span, self._tolerance, self._room, self._has_span)
         if (stored := load(key)) is None:
@@ -93,7 +95,7 @@ class ModelSelection:
         return size_index, self.trainer.fit(size_index, self._tolerance)
 
     def _bits(self, size_index: int) -> int:
-        least = _BITS_FOR_WIDE_JITTER if size_index and self._is_wide else 0
+        least = _BITS_FOR_MORE if size_index and self._has_more_to_learn else 0
         least = MODEL_SIZES[_LEAST_WITH_SPAN].bits if self._has_span else least
         return round(min(max(MODEL_SIZES[size_index].bits, least), self._room))
 
@@ -111,7 +113,7 @@ class ModelSelection:
     @property
     def is_mild(self) -> bool:
         """Whether the least network will do, which learns the shallow contours from random runs alone."""
-        return self.size_index == 1 and self._has_room_for_spares
+        return self.size_index == 1 and self._has_room_for_spares and not self._is_crowded
 
     def cost_of_growing(self) -> float:
         """In bits; infinite at the largest size."""

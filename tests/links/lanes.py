@@ -85,6 +85,7 @@ OWN_LINKS = {
     "example2 with FEXT and NEXT": backplane_with_files,
     "ddr5 on an unrelated clock": lambda _: load_study("ddr5").with_values({"crosstalk.clock": "unrelated"}),
     "memory-bus": lambda _: load_study("memory-bus"),
+    "memory-bus with four aggressors": lambda _: load_study("memory-bus").with_values({"channel.lanes": 5}),
     "lvds": lambda _: load_study("lvds"),
     "pam4 with three levels and a tap": lambda _: load_study("pam4").with_values(
         {"signal.levels": 3, "equaliser.post1": -0.1}
