@@ -31,11 +31,11 @@ def bounding(
 ) -> list[Candidate]:
     """The patterns that bound the runs through `envelopes`, and `with_peak` those beside a sharp one."""
     ends = find_ends(envelopes[0, None], envelopes[1, None])
-    needed = _at(space, worst, int(ends.middle[0]))
+    needed = worst_at(space, worst, int(ends.middle[0]))
     for place in _sides(ends) * with_width:
         # A linear link's model is exact, so it knows which level bounds the width.
         nearer = int(np.argmin(SIGNS[:2] * (envelopes[:2, place] - ends.threshold[0])))
-        both = _at(space, worst, place)
+        both = worst_at(space, worst, place)
         needed += [both[nearer]] if space.model.survey.is_linear else both
     return needed + (_beside_peak(space, worst, envelopes, int(ends.middle[0])) if with_peak else [])
 
@@ -52,7 +52,7 @@ def rivals_of(space: PatternSpace, worst: WorstCase, *, with_width: bool) -> lis
     for place in further:
         if min(abs(place - other) for other in places) > _SAME_PLACE:
             places.append(place)
-            others.append(_at(space, worst, place))
+            others.append(worst_at(space, worst, place))
     beside = _beside_peak(space, worst, envelopes, middle)
     return [_with_plain_past(space, worst, middle), *others[:1], beside, *others[1:]]
 
@@ -74,13 +74,17 @@ def _sides(ends: Ends) -> list[int]:
     return [int(ends.left[0]), int(ends.right[0])] if ends.gap[0] > 0 else []
 
 
-def _at(space: PatternSpace, worst: WorstCase, *places: int) -> list[Candidate]:
+def worst_at(space: PatternSpace, worst: WorstCase, *places: int) -> list[Candidate]:
     both = np.repeat(np.array(places, int), 2)
     return _candidates(space, worst.patterns(np.arange(len(both)) % 2, both), both.tolist())
 
 
 def _beside_peak(space: PatternSpace, worst: WorstCase, envelopes: Floats, middle: int) -> list[Candidate]:
-    return _at(space, worst, middle - 1, middle + 1) if is_sharp(envelopes[1] - envelopes[0], middle) else []
+    return (
+        worst_at(space, worst, middle - 1, middle + 1)
+        if is_sharp(envelopes[1] - envelopes[0], middle)
+        else []
+    )
 
 
 def _with_plain_past(space: PatternSpace, worst: WorstCase, place: int) -> list[Candidate]:

@@ -7,12 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from sieye.arrays import Floats
-from sieye.estimator.checks.candidates import RUNNER_UP_MARGIN, Candidate, bounding, rivals_of, runners_up
+from sieye.estimator.checks.candidates import (
+    RUNNER_UP_MARGIN,
+    Candidate,
+    bounding,
+    rivals_of,
+    runners_up,
+    worst_at,
+)
 from sieye.estimator.checks.replays import Trace, closure, predict, replay_alone
 from sieye.estimator.model.link_model import LinkModel
 from sieye.estimator.model.records import simulating_ahead
 from sieye.estimator.statistics.closeup import Peak, between, is_sharp, places_around
-from sieye.estimator.statistics.ends import SIDES, Ends, find_ends, width_between
+from sieye.estimator.statistics.ends import SIDES, Ends, exact_run, find_ends, width_between
 from sieye.estimator.statistics.patterns import PatternSpace
 from sieye.estimator.statistics.worst_case import HIGHEST_ONE, LOWEST_ZERO, SIGNS, WorstCase
 from sieye.simulation.simulator import Simulator
@@ -21,6 +28,8 @@ from sieye.simulation.window import SAMPLES_PER_UI, TIMES
 _PLACES = np.arange(len(TIMES))
 _PROVEN = 0.004
 """How near to the worst case's height its witnesses must come, as a share of the swing."""
+_PROVEN_END = 0.007
+"""The same for the threshold at each end of its width."""
 _MOST_KEPT = 0.002
 """In swings, for each level: how far the model's word may close the eye beyond its witness."""
 _RIVAL_SHARE = 0.5
@@ -36,7 +45,7 @@ _RUNNERS_UP_BITS = 280
 """Short patterns come in few kinds, which these cover. Of long ones no affordable number would."""
 _SETTLED_WIDTH = 0.5
 """In tolerances: a width with less error needs no further witnesses."""
-_APART = 8
+_APART, _SAME_END = 8, 2
 """In samples of the map."""
 
 
@@ -63,6 +72,8 @@ class Boundary:
     """How far the height's witnesses stay from the boundary, in swings."""
     lasting: float
     """Of the height's error: what further searches leave, since each model keeps most misses of the last."""
+    unmet: Sequence[int]
+    """The places of those ends of the width that no run reaches."""
 
     @property
     def ends(self) -> Ends:
@@ -126,9 +137,10 @@ class Witnessing:
             proposed += zip(traces, (place for place, _ in chosen), strict=True)
             boundary = _move_onto_runs(space, worst, proposed, self._earlier, self._keeps_width)
             has_room = budget - simulator.needed_bits >= _RUNS_FOR_AN_ATTEMPT * self._run_bits
-            if boundary.unproven <= _PROVEN or not has_room:
-                break
-            if not (chosen := self._bounding(boundary.envelopes, with_peak=True)):
+            chosen = self._untried([each for end in boundary.unmet for each in worst_at(space, worst, end)])
+            if boundary.unproven > _PROVEN:
+                chosen += self._bounding(boundary.envelopes, with_peak=True)
+            if not chosen or not has_room:
                 break
         return boundary
 
@@ -183,12 +195,16 @@ def _move_onto_runs(
         sides = np.array([values[:, levels == 0].max(axis=1), values[:, levels == 1].min(axis=1)])
         peak = Peak(fine, sides + [np.interp(fine, _PLACES, deficit) for deficit in deficits])
         tallest = float(fine[np.diff(peak.envelopes, axis=0).argmax()])
+
+    def deepest(side: str, place: float, at: float) -> Trace:
+        reach = (between(simulated.T, place) - at) * SIGNS[levels]
+        is_other = (side in ("top", "bottom")) & (levels != (side == "top"))
+        return traces[int(np.where(is_other, np.inf, reach).argmin())]
+
     witnesses, misses = {}, []
     for side in SIDES:
-        is_height = side in ("top", "bottom")
-        place = tallest if is_height else float(ends.place(side)[0])
-        reach = (between(simulated.T, place) - threshold) * SIGNS[levels]
-        trace = traces[int(np.where(is_height & (levels != (side == "top")), np.inf, reach).argmin())]
+        place = tallest if side in ("top", "bottom") else float(ends.place(side)[0])
+        trace = deepest(side, place, threshold)
         witnesses[side] = (trace, place)
         misses.append(
             abs(closure(side, round(place), threshold, predict(space.model, [trace])[0], trace.simulated))
@@ -209,6 +225,12 @@ def _move_onto_runs(
     if earlier and keeps_width:
         errors[1] = max(errors[1], earlier.errors[1])
     envelopes[:2] -= (SIGNS[:2] * opened)[:, None]
+    # Near a neck, the width can end far from where the model and the coarse thresholds had it.
+    (*exact, at), unmet = exact_run(envelopes[0], envelopes[1]), []
+    for side, end in zip(SIDES[2:], exact, strict=True):
+        if ends.gap[0] > 0 and not _reaches(*witnesses[side], end, at):
+            witnesses[side] = (deepest(side, end, at), float(end))
+            unmet += [end] * (not _reaches(*witnesses[side], end, at))
     if peak:
         peak = Peak(peak.places, peak.envelopes - (SIGNS[:2] * opened)[:, None])
     squares = (predict(space.model, traces) - simulated) ** 2
@@ -227,7 +249,14 @@ def _move_onto_runs(
         float(ends.gap[0]),
         unproven,
         regret / 2,
+        unmet,
     )
+
+
+def _reaches(trace: Trace, place: float, end: int, threshold: float) -> bool:
+    """Whether a witness at `place` cuts the horizontal run at its `end`."""
+    near = np.abs(_PLACES - place) <= _SAME_END
+    return bool(near[end] and (SIGNS[trace.level] * (trace.simulated[near] - threshold)).min() <= _PROVEN_END)
 
 
 def _scatter(model: LinkModel, traces: Sequence[Trace], bounds: Floats, place: int) -> float:

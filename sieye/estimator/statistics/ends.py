@@ -88,6 +88,14 @@ def width_between(bottom: Floats, top: Floats) -> float:
     return float(width.max())
 
 
+def exact_run(bottom: Floats, top: Floats) -> tuple[int, int, float]:
+    """The ends and the threshold of one contour's longest run, even through the thinnest neck."""
+    levels = np.sort([*bottom, *top])
+    thresholds = (levels[1:] + levels[:-1]) / 2
+    left, right, at = _widest(bottom[None], top[None], thresholds[None], np.array([(top - bottom).argmax()]))
+    return int(left[0]), int(right[0]), float(at[0])
+
+
 def _widest(
     bottoms: Floats, tops: Floats, thresholds: Floats, if_closed: Integers
 ) -> tuple[Integers, Integers, Floats]:
