@@ -6,11 +6,12 @@ from contextlib import AbstractContextManager
 import numpy as np
 
 from sieye.arrays import Floats
+from sieye.estimator.checks.boundary import Boundary
 from sieye.estimator.checks.contours import Check, Picks
 from sieye.estimator.checks.error_budget import add_up_errors, beside_replays
 from sieye.estimator.checks.omissions import omission_errors
 from sieye.estimator.checks.replays import Trace
-from sieye.estimator.checks.witnesses import Boundary, Witnessing
+from sieye.estimator.checks.witnesses import Witnessing
 from sieye.estimator.effort import ReplayPlan, can_replay
 from sieye.estimator.model.learning import CriticalRun
 from sieye.estimator.model_selection import ModelSelection

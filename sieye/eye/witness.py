@@ -21,7 +21,7 @@ from sieye.version import __version__
 _CTLE_NODE, _SLICER_NODE = "sieye_ctle", "sieye_slicer"
 _CTLE_OHMS = 1e3
 _NEAR = 2 / SAMPLES_PER_UI
-"""In UI: the estimator places a width's ends on the map's times, and at a coarser choice of levels."""
+"""In UI: the estimator places a width's ends on the map's times, and its witnesses may stay so far off."""
 
 
 def witness_name(eye: Eye, replay: Replay) -> str:

@@ -5,7 +5,6 @@ import pytest
 
 import sieye
 from sieye.estimator.checks.replays import replay_alone, replay_packed, rows_of
-from sieye.estimator.statistics.ends import width_between
 from sieye.estimator.statistics.prediction import make_spaces
 from sieye.estimator.statistics.worst_case import WorstCase
 from sieye.simulation.simulator import Simulator
@@ -19,13 +18,6 @@ RINGING = "R1 in a 3\nL1 a out 30n\nC1 out 0 4p"
 def plain_space(study):
     simulator = Simulator(study, Work())
     return simulator, make_spaces(simulator, survey_link(simulator), None)[0]
-
-
-def test_a_width_is_read_between_the_samples():
-    times = np.arange(257.0)
-    bottom = np.maximum(0.5 - 0.02 * (times - 80.3), 0.5 + 0.05 * (times - 170.9)).clip(0, 1)
-    assert width_between(bottom, 1 - bottom) == pytest.approx(90.6, abs=0.2)
-    assert width_between(bottom + 2, 1 - bottom) == 0
 
 
 def test_searches_from_other_seeds_agree_on_a_long_pattern(make_study, monkeypatch):

@@ -13,7 +13,7 @@ from sieye.estimator.statistics.worst_case import SIGNS, WorstCase
 
 _NEARLY_TALLEST = 0.015
 """In swings. Where the eye is within this of its height, a small correction could move the height there."""
-_SAME_PLACE = 2
+SAME_PLACE = 2
 """In samples of the map: the run of one place serves this far."""
 _OLD_BITS_STEP, _LEAST_GAIN = 0.2, 0.002
 """Of the descent over old bits: as a share of an edge's range, and in swings to be worth a run."""
@@ -50,7 +50,7 @@ def rivals_of(space: PatternSpace, worst: WorstCase, *, with_width: bool) -> lis
         further = [centred.middle[0], *further, centred.left[0], centred.right[0]]
     places, others = [middle, *_sides(ends) * with_width], []
     for place in further:
-        if min(abs(place - other) for other in places) > _SAME_PLACE:
+        if min(abs(place - other) for other in places) > SAME_PLACE:
             places.append(place)
             others.append(worst_at(space, worst, place))
     beside = _beside_peak(space, worst, envelopes, middle)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from sieye.arrays import Floats
+from sieye.estimator.checks.boundary import Boundary
 from sieye.estimator.checks.contours import Check
 from sieye.estimator.checks.misses import CONFIDENCE, error_of_greatest
 from sieye.estimator.checks.omissions import omission_errors
-from sieye.estimator.checks.witnesses import Boundary
 from sieye.estimator.statistics.importance_sampling import BER_DECADES
 from sieye.estimator.statistics.prediction import Prediction
 from sieye.estimator.statistics.tails import level_standard_errors, timing_standard_errors

@@ -1,5 +1,6 @@
 """Where a contour's height and width end: the places that decide its figures."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,8 @@ _THRESHOLDS = np.linspace(0.02, 0.98, 33)
 _FINE_THRESHOLDS = 200
 _EQUALLY_TALL = 1e-4
 """In swings. A flat eye has many places as tall as the tallest, and the middle one is taken."""
+_EQUALLY_WIDE = 1e-3
+"""In samples: the same for the thresholds between two upright flanks."""
 _NECK, _LEAST_DENT = (-0.02, 0.06), 0.05
 """In swings: a neck's height, and how much taller the eye is on both sides. The two levels' errors add up
 there, so it is cut before their own contours meet."""
@@ -36,6 +39,24 @@ class Ends:
 
     def place(self, side: str) -> Integers:
         return {"left": self.left, "right": self.right}.get(side, self.middle)
+
+
+@dataclass(frozen=True)
+class Run:
+    """A horizontal run through one contour, in samples and parts of one, at a threshold in swings."""
+
+    start: float
+    end: float
+    threshold: float
+
+    @property
+    def length(self) -> float:
+        return self.end - self.start
+
+    @property
+    def outside(self) -> tuple[int, int]:
+        """The last place before it, and the first one after it."""
+        return math.floor(self.start), math.ceil(self.end)
 
 
 def find_ends(bottoms: Floats, tops: Floats) -> Ends:
@@ -70,30 +91,27 @@ def find_necks(gaps: Floats) -> Integers:
     return np.array([contours, in_dents[contours].argmin(axis=1)])
 
 
-def width_between(bottom: Floats, top: Floats) -> float:
-    """The longest horizontal run through one contour, in samples and parts of one."""
-    ends = find_ends(bottom[None], top[None])
-    left, right, middle = int(ends.left[0]), int(ends.right[0]), int(ends.middle[0])
-    if ends.gap[0] <= 0:
-        return 0.0
+def longest_run(bottom: Floats, top: Floats) -> Run:
+    """Through one contour, and even through its thinnest neck."""
+    tallest = int((top - bottom).argmax())
+    if top[tallest] <= bottom[tallest]:
+        return Run(tallest, tallest, float(top[tallest] + bottom[tallest]) / 2)
+    levels = np.sort([*bottom, *top])
+    distinct = (levels[1:] + levels[:-1]) / 2
+    left, right, found = _widest(bottom[None], top[None], distinct[None], np.array([tallest]))
     # In whole samples many thresholds tie, so the best one is sought again between them.
-    thresholds = np.linspace(bottom[middle], top[middle], _FINE_THRESHOLDS)[:, None]
-    margins = np.minimum(thresholds - bottom, top - thresholds)
-    centre, width = (left + right) // 2, np.zeros(len(thresholds))
+    centre = int(left[0] + right[0]) // 2
+    thresholds = np.sort([*np.linspace(bottom[centre], top[centre], _FINE_THRESHOLDS), *found])[:, None]
+    margins, reaches = np.minimum(thresholds - bottom, top - thresholds), []
     for outward in (margins[:, centre::-1], margins[:, centre:]):
         rows, outside = np.arange(len(outward)), (outward <= 0).argmax(axis=1)
         inner, outer = outward[rows, outside - 1], outward[rows, outside]
         part = inner / np.maximum(inner - outer, 1e-12)
-        width += np.where(outside > 0, outside - 1 + part, (outward[:, 0] > 0) * (outward.shape[1] - 1))
-    return float(width.max())
-
-
-def exact_run(bottom: Floats, top: Floats) -> tuple[int, int, float]:
-    """The ends and the threshold of one contour's longest run, even through the thinnest neck."""
-    levels = np.sort([*bottom, *top])
-    thresholds = (levels[1:] + levels[:-1]) / 2
-    left, right, at = _widest(bottom[None], top[None], thresholds[None], np.array([(top - bottom).argmax()]))
-    return int(left[0]), int(right[0]), float(at[0])
+        reaches.append(
+            np.where(outside > 0, outside - 1 + part, (outward[:, 0] > 0) * (outward.shape[1] - 1))
+        )
+    best = _middle_of_best((reaches[0] + reaches[1])[None], _EQUALLY_WIDE)[0]
+    return Run(centre - float(reaches[0][best]), centre + float(reaches[1][best]), float(thresholds[best, 0]))
 
 
 def _widest(

@@ -12,7 +12,7 @@ from sieye.arrays import Floats, Integers
 from sieye.estimator.kernels.binding import seed_from
 from sieye.estimator.model.link_model import WINDOW_TICKS
 from sieye.estimator.statistics.descent import descend
-from sieye.estimator.statistics.ends import Ends, find_ends, width_between
+from sieye.estimator.statistics.ends import Ends, find_ends, longest_run
 from sieye.estimator.statistics.patterns import Patterns, PatternSpace
 from sieye.estimator.threads import in_parallel
 from sieye.simulation.window import TIMES
@@ -79,7 +79,7 @@ class WorstCase:
     @property
     def _opening(self) -> Floats:
         bottom, top = self.envelopes[:2]
-        return np.array([(top - bottom).max(), width_between(bottom, top)])
+        return np.array([(top - bottom).max(), longest_run(bottom, top).length])
 
     def runners_up(self, level: int, place: int, margin: float) -> Patterns:
         """The worst of each other kind that comes within `margin`, in swings, at a place; the worst first."""
