@@ -20,8 +20,8 @@ from sieye.version import __version__
 
 _CTLE_NODE, _SLICER_NODE = "sieye_ctle", "sieye_slicer"
 _CTLE_OHMS = 1e3
-_NEAR = 2 / SAMPLES_PER_UI
-"""In UI: the estimator places a width's ends on the map's times, and its witnesses may stay so far off."""
+_NEAR = np.linspace(-2, 2, 401) / SAMPLES_PER_UI
+"""In UI: the times around an end of the width at which its pattern may touch it."""
 
 
 def witness_name(eye: Eye, replay: Replay) -> str:
@@ -149,16 +149,13 @@ def _eye_name(eye: Eye, replay: Replay) -> list[str]:
 
 
 def _touching_time(eye: Eye, replay: Replay) -> float:
-    """In UI. On a flank, a part of a time step is many volts, so it is the crossing of the width's level."""
-    ber_map = _owner(eye, replay).answer.ber_map
+    """In UI. On a flank a part of a time step is many volts, and where a trace grazes, a hair is a long time.
+
+    So it is where the trace comes nearest to the width's end, with a swing counted as a UI.
+    """
+    owner = _owner(eye, replay)
+    ber_map = owner.answer.ber_map
     if replay.side in ("top", "bottom") or (across := widest_chord(ber_map, replay.ber)).length == 0:
         return replay.time
-    above = replay.simulated - across.at
-    before = np.flatnonzero(np.diff(above > 0))
-    crossings = ber_map.times[before] + above[before] / (above[before] - above[before + 1]) / SAMPLES_PER_UI
-    distances = np.abs(crossings - replay.time)
-    if (distances <= _NEAR).any():
-        return float(crossings[distances.argmin()])
-    # It only grazes that level.
-    near = np.flatnonzero(np.abs(ber_map.times - replay.time) <= _NEAR)
-    return float(ber_map.times[near[np.abs(above[near]).argmin()]])
+    above = (np.interp(replay.time + _NEAR, ber_map.times, replay.simulated) - across.at) / owner.survey.swing
+    return float(replay.time + _NEAR[np.hypot(_NEAR, above).argmin()])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sieye.estimator.checks.boundary import unmet_ends
-from sieye.estimator.statistics.ends import filled, find_necks, longest_run
+from sieye.estimator.statistics.ends import filled, find_ends, find_necks, longest_run, necks_within
 
 PLACES = np.arange(101)
 LENS = 0.6 - 0.015 * np.abs(PLACES - 50)
@@ -53,6 +53,12 @@ def necked(opening):
 def test_the_longest_run_passes_a_neck_as_long_as_that_is_open(opening, end):
     run = longest_run(*necked(opening))
     assert (run.start, run.end) == pytest.approx((40, end), abs=0.1)
+
+
+@pytest.mark.parametrize(("opening", "necks"), [(0.2, []), (0.04, [150]), (-0.01, [])])
+def test_only_a_neck_that_the_run_passes_needs_a_search_of_its_own(opening, necks):
+    bottom, top = necked(opening)
+    assert necks_within(top - bottom, find_ends(bottom[None], top[None])) == necks
 
 
 def test_an_end_is_unmet_until_a_run_reaches_it():

@@ -32,6 +32,19 @@ def test_searches_from_other_seeds_agree_on_a_long_pattern(make_study, monkeypat
     assert np.ptp(tops) < 0.002 * abs(tops[0])
 
 
+@pytest.mark.slow
+def test_estimates_from_other_seeds_agree_on_a_width_that_a_neck_cuts(monkeypatch, tmp_path):
+    """Where the search passes the neck over, the width is a third greater."""
+    generator, widths = np.random.default_rng, []
+    for seed in range(8):
+        monkeypatch.setenv("SIEYE_CACHE_DIR", str(tmp_path / str(seed)))
+        monkeypatch.setattr(
+            np.random, "default_rng", lambda own, seed=seed: generator([seed, *np.ravel(own)])
+        )
+        widths.append(sieye.estimate_eye(sieye.load_study("paper")).at(0).width)
+    assert 0 < np.ptp(widths) < 0.02
+
+
 def test_packed_replays_share_symbols_and_give_the_traces_of_lone_ones():
     simulator, space = plain_space(sieye.load_study("paper").with_values({"load.resistance": 50}))
     patterns, random = space.blank(12), np.random.default_rng(0)

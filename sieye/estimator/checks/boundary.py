@@ -88,11 +88,11 @@ def move_onto_runs(
     across = longest_run(*envelopes[:2])
 
     witnesses, misses = {}, []
-    for side, place in zip(SIDES, (tallest, tallest, *across.outside), strict=True):
+    for side, place in zip(SIDES, (tallest, tallest, across.start, across.end), strict=True):
         reach = (between(simulated.T, place) - across.threshold) * SIGNS[levels]
         is_other = (side in ("top", "bottom")) & (levels != (side == "top"))
         trace = traces[int(np.where(is_other, np.inf, reach).argmin())]
-        witnesses[side], own = (trace, float(place)), predict(model, [trace])[0]
+        witnesses[side], own = (trace, place), predict(model, [trace])[0]
         misses.append(abs(closure(side, round(place), across.threshold, own, trace.simulated)))
 
     unproven = float(np.interp(tallest, _PLACES, np.abs(moved[:2] - reached).sum(axis=0)))
@@ -108,7 +108,7 @@ def move_onto_runs(
     unmet = unmet_ends(across, reached)
     width_error = max(
         _RIVAL_SHARE * max(sum(misses[2:]), widened),
-        sum(unmet.values()) / SAMPLES_PER_UI,
+        sum(distance for distance in unmet.values() if distance > SAME_PLACE) / SAMPLES_PER_UI,
         earlier.errors[1] if earlier and keeps_width else 0.0,
     )
 
@@ -140,7 +140,7 @@ def unmet_ends(across: Run, reached: Floats) -> dict[int, int]:
     cuts = np.flatnonzero(clearance <= PROVEN + _MOST_KEPT)
     # The map's own ends cut every run.
     distances = {end: int(np.abs(np.append(cuts, _PLACES[[0, -1]]) - end).min()) for end in across.outside}
-    return {end: distance for end, distance in distances.items() if distance > SAME_PLACE and across.length}
+    return {end: distance for end, distance in distances.items() if distance and across.length}
 
 
 def _moved(

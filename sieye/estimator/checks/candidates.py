@@ -7,7 +7,7 @@ from sieye.estimator.checks.replays import Row, from_rest
 from sieye.estimator.model.link_model import WINDOW_TICKS
 from sieye.estimator.statistics.closeup import is_sharp
 from sieye.estimator.statistics.descent import descend
-from sieye.estimator.statistics.ends import Ends, find_centred_ends, find_ends
+from sieye.estimator.statistics.ends import Ends, find_centred_ends, find_ends, necks_within
 from sieye.estimator.statistics.patterns import Patterns, PatternSpace
 from sieye.estimator.statistics.worst_case import SIGNS, WorstCase
 
@@ -37,6 +37,8 @@ def bounding(
         nearer = int(np.argmin(SIGNS[:2] * (envelopes[:2, place] - ends.threshold[0])))
         both = worst_at(space, worst, place)
         needed += [both[nearer]] if space.model.survey.is_linear else both
+    for neck in necks_within(envelopes[1] - envelopes[0], ends) * with_width:
+        needed += worst_at(space, worst, neck)
     return needed + (_beside_peak(space, worst, envelopes, int(ends.middle[0])) if with_peak else [])
 
 

@@ -18,6 +18,8 @@ _EQUALLY_WIDE = 1e-3
 _NECK, _LEAST_DENT = (-0.02, 0.06), 0.05
 """In swings: a neck's height, and how much taller the eye is on both sides. The two levels' errors add up
 there, so it is cut before their own contours meet."""
+_LEAST_WORST_DENT = 0.02
+"""The same in a worst case, whose neck looks shallower than it is until it has been searched."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,19 +85,25 @@ def filled(gaps: Floats) -> Floats:
     return np.asarray(np.minimum(from_left, from_right[:, ::-1]))
 
 
-def find_necks(gaps: Floats) -> Integers:
+def find_necks(gaps: Floats, least_dent: float = _LEAST_DENT) -> Integers:
     """Contours, and the place in each where ringing may or may not cut it in two."""
-    in_dents = np.where(filled(gaps) - np.maximum(gaps, 0) > _LEAST_DENT, gaps, np.inf)
+    in_dents = np.where(filled(gaps) - np.maximum(gaps, 0) > least_dent, gaps, np.inf)
     least = in_dents.min(axis=1)
     contours = np.flatnonzero((_NECK[0] < least) & (least < _NECK[1]))
     return np.array([contours, in_dents[contours].argmin(axis=1)])
+
+
+def necks_within(gaps: Floats, ends: Ends) -> list[int]:
+    """The place of the neck, if there is one, that the horizontal run through one worst case passes."""
+    left, right = int(ends.left[0]), int(ends.right[0])
+    return [left + int(place) for place in find_necks(gaps[None, left : right + 1], _LEAST_WORST_DENT)[1]]
 
 
 def longest_run(bottom: Floats, top: Floats) -> Run:
     """Through one contour, and even through its thinnest neck."""
     tallest = int((top - bottom).argmax())
     if top[tallest] <= bottom[tallest]:
-        return Run(tallest, tallest, float(top[tallest] + bottom[tallest]) / 2)
+        return Run(float(tallest), float(tallest), float(top[tallest] + bottom[tallest]) / 2)
     levels = np.sort([*bottom, *top])
     distinct = (levels[1:] + levels[:-1]) / 2
     left, right, found = _widest(bottom[None], top[None], distinct[None], np.array([tallest]))

@@ -12,7 +12,7 @@ from sieye.arrays import Floats, Integers
 from sieye.estimator.kernels.binding import seed_from
 from sieye.estimator.model.link_model import WINDOW_TICKS
 from sieye.estimator.statistics.descent import descend
-from sieye.estimator.statistics.ends import Ends, find_ends, longest_run
+from sieye.estimator.statistics.ends import Ends, find_ends, longest_run, necks_within
 from sieye.estimator.statistics.patterns import Patterns, PatternSpace
 from sieye.estimator.threads import in_parallel
 from sieye.simulation.window import TIMES
@@ -25,7 +25,7 @@ SIGNS = np.array([-1.0, 1.0, 1.0, -1.0])
 """Each envelope is the least of its sign times the voltage."""
 _MUTATED_SLOTS, _MUTANTS = 2000, (16, 48)
 """Of each level in a pass, where the eye is tallest: so many slots in all, within these numbers of patterns.
-Each end of the width gets half as many."""
+Each end of the width gets half as many, and so does a neck between them."""
 _KICKS_A_SLOT = 0.35
 """Between a mutant's sweeps. It is by them that a long pattern gets on, and not by more mutants."""
 _MOST_PASSES, _IDLE_PASSES = 8, 2
@@ -137,7 +137,8 @@ class WorstCase:
             tall = self._random.choice(len(TIMES), mutants, p=chances / chances.sum())
             sides = np.repeat([ends.left[0], ends.right[0]], mutants // 2)
             inward = np.repeat([1, -1], mutants // 2) * self._random.integers(0, 3, len(sides))
-            places = np.concatenate([tall, np.clip(sides + inward, 0, len(gaps) - 1)])
+            necks = [neck + self._random.integers(-2, 3, mutants // 2) for neck in necks_within(gaps, ends)]
+            places = np.clip(np.concatenate([tall, sides + inward, *necks]), 0, len(gaps) - 1)
             self._mutate_and_descend(np.repeat([0, 1], len(places)), np.tile(places, 2), _MOST_MUTATED, kicks)
             idle = 0 if (before - self._opening > _LEAST_PROGRESS).any() else idle + 1
             if idle == _IDLE_PASSES:
