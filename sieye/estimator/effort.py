@@ -72,6 +72,11 @@ def is_worth_growing(
     return not is_futile and cost + _GROWING_MARGIN * cost_of_check <= room
 
 
+def is_beyond_replays(excess: float, bias: float) -> bool:
+    """Whether only a better model could bring this excess within the tolerance."""
+    return excess > 1 and bias >= _WORTH_A_TRY
+
+
 def can_replay(room: float, cost_of_one: float) -> bool:
     return room >= _LEAST_AFFORDABLE * cost_of_one
 

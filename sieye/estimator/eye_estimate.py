@@ -12,7 +12,7 @@ from sieye.estimator.checks.error_budget import add_up_errors, beside_replays
 from sieye.estimator.checks.omissions import omission_errors
 from sieye.estimator.checks.replays import Trace
 from sieye.estimator.checks.witnesses import Witnessing
-from sieye.estimator.effort import ReplayPlan, can_replay
+from sieye.estimator.effort import ReplayPlan, can_replay, is_beyond_replays
 from sieye.estimator.model.learning import CriticalRun
 from sieye.estimator.model_selection import ModelSelection
 from sieye.estimator.statistics.importance_sampling import BER_DECADES
@@ -64,13 +64,14 @@ class EyeEstimate:
         begin: Callable[[str], None],
     ) -> None:
         self._simulator, self._models, self._budget, self._begin = simulator, models, budget, begin
-        self._reserve = _SAMPLING_ROOM
         self._gaps: list[Floats] = []
         self._witnessed: Boundary | None = None
         self._rehearsal: Check | None = None
         self._early: Picks = ()
         of_link = [link_error(simulator.link, ber) for ber in (*BER_DECADES, 0.0)]
-        self._omitted: Floats = np.hypot(omission_errors(simulator.study, space), of_link).T
+        self._left_out: Floats = np.hypot(omission_errors(simulator.study, space), of_link).T
+        self._omitted, self._reserve = self._left_out.copy(), _SAMPLING_ROOM
+        self._learned: set[Trace] = set()
         self.take(space)
 
     def take(self, space: PatternSpace) -> None:
@@ -125,9 +126,39 @@ class EyeEstimate:
         if worst_case > 1 or self._boundary.is_outgrown_by(self._space.model):
             self._boundary = self._witness(self._space, self._worst)
 
-    def finish(self) -> Answer:
-        check = self._check
-        boundary = self._finish(check, self._boundary)
+    def conclude(self) -> None:
+        """Sample the chosen model to the end, and replay the ways into the eye that this has found."""
+        check, boundary = self._check, self._boundary
+        prediction, before = check.prediction, check.prediction.worst.ends.gap[0]
+        excess = self._contour_excess(check).max()
+        is_of_one_model = boundary.model is prediction.space.model
+        if not (was_sharp := prediction.is_sharp):
+            self._begin("Sharpening the statistics")
+            prediction.sharpen()
+            if is_of_one_model and before - prediction.worst.ends.gap[0] > _STALE_WORST_CASE:
+                self._boundary = boundary = self._witness(prediction.space, prediction.worst)
+        self._begin("Checking the contours in ngspice")
+        if not was_sharp and can_replay(self._room / 2, check.cost_of_one):
+            check.survey(_SURVEY_ROOM * self._room)
+        if is_of_one_model:
+            check.add_witnesses(boundary.proposed)
+        # The sampling's error is known now, and the replays must make up for it if it is over its share.
+        self._omitted[:, :-1], self._reserve = beside_replays(check, self._omitted[:, :-1]), _LAST_RESERVE
+        bias = self._contour_excess(check, check.biases).max()
+        self._settle(check, ReplayPlan.last(self._room, excess=excess, bias=bias))
+
+    @property
+    def needs_better_model(self) -> bool:
+        excess, bias = (self._contour_excess(self._check, each).max() for each in (None, self._check.biases))
+        return is_beyond_replays(excess, bias)
+
+    def reopen(self) -> None:
+        """Take back `conclude`, and let the model learn from its replays."""
+        self._omitted, self._reserve = self._left_out.copy(), _SAMPLING_ROOM
+        self._learn_from(self._check)
+
+    def answer(self) -> Answer:
+        check, boundary = self._check, self._boundary
         # A search that has not settled is likely to go on as it has.
         drift = abs(self._first_gap - boundary.ends.gap[0]) / 2 * (self._boundary_excess(boundary) > 1)
         # Where the check cannot vouch for the model, how the latest models disagree is the better guide.
@@ -155,29 +186,6 @@ class EyeEstimate:
         self._settle(check, ReplayPlan.before_growing(self._room, self._models.cost_of_growing()))
         self._learn_from(check)
         return check
-
-    def _finish(self, check: Check, boundary: Boundary) -> Boundary:
-        """Sample the chosen model to the end, and replay the ways into the eye that this has found."""
-        prediction, before = check.prediction, check.prediction.worst.ends.gap[0]
-        excess = self._contour_excess(check).max()
-        is_of_one_model = boundary.model is prediction.space.model
-        if not prediction.is_sharp:
-            self._begin("Sharpening the statistics")
-            prediction.sharpen()
-            if is_of_one_model and before - prediction.worst.ends.gap[0] > _STALE_WORST_CASE:
-                boundary = self._witness(prediction.space, prediction.worst)
-            self._begin("Checking the contours in ngspice")
-            if can_replay(self._room / 2, check.cost_of_one):
-                check.survey(_SURVEY_ROOM * self._room)
-        if prediction.space.slicer == prediction.space.levels - 2:
-            self._simulator.work.begin("Checking the contours in ngspice", 1.0)
-        if is_of_one_model:
-            check.add_witnesses(boundary.proposed)
-        # The sampling's error is known now, and the replays must make up for it if it is over its share.
-        self._omitted[:, :-1], self._reserve = beside_replays(check, self._omitted[:, :-1]), _LAST_RESERVE
-        bias = self._contour_excess(check, check.biases).max()
-        self._settle(check, ReplayPlan.last(self._room, excess=excess, bias=bias))
-        return boundary
 
     def _settle(self, check: Check, plan: ReplayPlan) -> None:
         before = self._simulator.needed_bits
@@ -208,7 +216,9 @@ class EyeEstimate:
         return boundary
 
     def _learn_from(self, check: Check) -> None:
-        self._learn([(trace, point.place) for trace, point in zip(check.traces, check.points, strict=True)])
+        replays = zip(check.traces, check.points, strict=True)
+        self._learn([(trace, point.place) for trace, point in replays if trace not in self._learned])
+        self._learned.update(check.traces)
 
     def _learn(self, points: Sequence[tuple[Trace, int]]) -> None:
         for record in dict.fromkeys(trace.record for trace, _ in points):

@@ -15,7 +15,7 @@ from sieye.eye.answer import Answer
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.survey import Survey
 
-_MOST_ROUNDS = 8
+_MOST_ROUNDS, _MOST_CONCLUSIONS = 8, 3
 _LEAST_ROOM_TO_REHEARSE = 1000
 """In bits: with less, all replays are needed for the check itself."""
 _FIRST_PROGRESS, _PROGRESS_SHARE = 0.55, 0.18
@@ -50,6 +50,26 @@ class Refinement:
             for eye in eyes:
                 eye.check_first()
         cost = self._simulator.needed_bits - before
+        for attempts_left in reversed(range(_MOST_CONCLUSIONS)):
+            seemed_met = self._mend(eyes, trainings, cost)
+            for eye in eyes:
+                eye.conclude()
+            # The last sampling can find ways into the eye of which the model knows little.
+            was_misled = seemed_met and any(eye.needs_better_model for eye in eyes)
+            if not (was_misled and attempts_left and models.correction is not None and self._room >= cost):
+                break
+            for eye in eyes:
+                eye.reopen()
+            trainings = 0
+        self._simulator.work.begin("Computing the contours", 1.0)
+        return tuple(eye.answer() for eye in eyes)
+
+    def _mend(self, eyes: list[EyeEstimate], trainings: int, cost: int) -> bool:
+        """Train and grow while that helps, and say whether the contours meet the tolerance then.
+
+        The present size has had so many `trainings`, and a check takes `cost` bits.
+        """
+        models = self._models
         for _ in range(1, _MOST_ROUNDS):
             contours, worst_case = map(max, zip(*(eye.excess for eye in eyes), strict=True))
             if max(contours, worst_case) <= 1 or self._room < cost:
@@ -77,7 +97,7 @@ class Refinement:
             with_contours = remedy is not Remedy.TRAINING_FOR_WORST_CASE
             for eye in eyes:
                 eye.check_again(with_contours=with_contours, is_last_size=not can_grow)
-        return tuple(eye.finish() for eye in eyes)
+        return all(eye.excess[0] <= 1 for eye in eyes)
 
     def _begin(self, stage: str) -> None:
         """How many stages are to come is not known, so each takes a share of what is left."""

@@ -3,7 +3,10 @@
 import numpy as np
 import pytest
 
-from sieye.estimator.effort import Remedy, ReplayPlan, choose_remedy, is_worth_growing
+import sieye
+from sieye.estimator.effort import Remedy, ReplayPlan, choose_remedy, is_beyond_replays, is_worth_growing
+from sieye.estimator.eye_estimate import EyeEstimate
+from sieye.eye.result import readout
 
 DECADES, REPLAYS, COST = 18, 40, 15.0
 
@@ -95,3 +98,29 @@ def test_no_step_goes_past_the_allowance():
     while (more := step(plan, 1.9, 0.3, spent)) is not None:
         spent += round(more[1])
     assert plan.allowance / 2 < spent <= plan.allowance < 2000
+
+
+@pytest.mark.parametrize(
+    ("excess", "bias", "is_beyond"), [(1.5, 1.2, True), (1.5, 0.5, False), (0.98, 0.95, False)]
+)
+def test_only_a_bias_that_misses_the_tolerance_calls_for_a_better_model(excess, bias, is_beyond):
+    assert is_beyond_replays(excess, bias) == is_beyond
+
+
+def test_work_is_taken_up_again_if_the_last_replays_show_a_bias(empty_cache, monkeypatch):
+    study = sieye.load_study("paper").with_values({"load.resistance": 50, "jitter.rj_limit": 5})
+    conclude, models, shares = EyeEstimate.conclude, [], []
+
+    def with_a_bias_at_first(self):
+        conclude(self)
+        if not models:
+            self._check.timing.biases[:] = 0.02
+        models.append(self._check.prediction.space.model)
+
+    monkeypatch.setattr(EyeEstimate, "conclude", with_a_bias_at_first)
+    eye = sieye.estimate_eye(study, on_progress=lambda progress: shares.append(round(progress.fraction, 9)))
+    assert len(models) == 2
+    assert models[0] is not models[1]
+    assert eye.at(1e-12).converged
+    assert readout(eye).needed_bits <= study.estimate.budget
+    assert 1 not in shares[:-1]

@@ -70,7 +70,7 @@ class Check:
         )
         self.points: list[CheckPoint] = []
         self.traces: list[Trace] = []
-        self._misses = Misses()
+        self._misses, self._has_witnesses = Misses(), False
         self._summaries: tuple[Summary, Summary] | None = None
 
     @property
@@ -145,6 +145,9 @@ class Check:
 
     def add_witnesses(self, witnesses: Sequence[tuple[Trace, int]]) -> None:
         """Let runs of this model's worst patterns correct the contours that lie near them."""
+        if self._has_witnesses:
+            return
+        self._has_witnesses = True
         predictions = predict(self.prediction.space.model, [trace for trace, _ in witnesses])
         for (trace, place), predicted in zip(witnesses, predictions, strict=True):
             self._misses.add_trace(

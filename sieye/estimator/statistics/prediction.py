@@ -65,8 +65,10 @@ side, where it is flat, came out too open on the references that were used for t
 _ONE_EDGE_SLOPE = 1.0
 """In swings a UI. A contour this steep is half due to one edge's jitter, which is always well sampled."""
 _TALL = 0.7
-"""Of the height. It is the greatest gap that seeks out the misses, so the shares fade out under this.
-With RJ that reaches far they hold again in a thin point of the eye, where the longest run does the same."""
+"""Of the height. It is the greatest gap that seeks out the misses, so the shares fade out under this."""
+_IN_POINTS = np.interp(-np.log10(BER_DECADES), [6, 9], [0, 1])[:, None]
+"""By decade. With RJ that reaches far they hold again in a thin point of the eye, where the longest run does
+the same. The ways into a shallow contour's point turn up by themselves."""
 _USUAL_INFLUENCE = 8
 """They hold where about so many bits matter."""
 _SAME_PEAK = 4
@@ -191,7 +193,7 @@ class Prediction:
             slopes = np.gradient(sampler.boundaries, axis=2) * SAMPLES_PER_UI
             corrections = (corrections / (1 + (slopes / _FLANK) ** 4)) @ (_SMOOTHING / _SMOOTHING.sum(axis=0))
             tallness = np.clip(sampler.gaps / np.maximum(_TALL * sampler.ends.gap[:, None], 1e-9), 0, 1)
-            sought = np.maximum(tallness, self._rj_openness * (filled(sampler.gaps) < POINTED))
+            sought = np.maximum(tallness, self._rj_openness * _IN_POINTS * (filled(sampler.gaps) < POINTED))
             corrections += self.unsampled[:, None] * sought / (1 + (slopes / _ONE_EDGE_SLOPE) ** 2)
         whole = self._map(TIMES, [sample.chances for sample in sampler.samples], envelopes, corrections)
         middles = [
