@@ -66,20 +66,19 @@ def load_arrays(key: str) -> Arrays | None:
     entry = _database.try_to(lambda cache: cache.get(key))
     if not isinstance(entry, bytes):
         return None
-    body = entry[_CHECKSUM_BYTES:]
-    if entry[:_CHECKSUM_BYTES] != _checksum(key, body):
+    if entry[:_CHECKSUM_BYTES] != _checksum(key, [memoryview(entry)[_CHECKSUM_BYTES:]]):
         return None
     for record in _records:
-        record[key] = _decode(body)
-    return _decode(body)
+        record[key] = _decode(entry)
+    return _decode(entry)
 
 
 def store_arrays(key: str, arrays: Mapping[str, NDArray[Any]]) -> None:
     """Keep `arrays` if there is room, in place of what was used least recently."""
     body = _encode(arrays)
-    entry = _checksum(key, body) + body
+    entry = b"".join([_checksum(key, body), *body])
     for record in _records:
-        record[key] = _decode(body)
+        record[key] = _decode(entry)
 
     def store(cache: Any) -> None:
         if len(entry) < cache.size_limit / 2:
@@ -121,27 +120,31 @@ def _describe(cache: Any) -> CacheInfo:
     return CacheInfo(cache_folder(), entries, cache.volume() if entries else 0, cache.size_limit)
 
 
-def _checksum(key: str, body: bytes) -> bytes:
+def _checksum(key: str, body: list[memoryview]) -> bytes:
     """It covers the key too, so that a damaged index cannot hand out another run's response."""
     digest = hashlib.sha256(_FORMAT + key.encode() + b"\0")
-    digest.update(body)
+    for part in body:
+        digest.update(part)
     return digest.digest()
 
 
-def _encode(arrays: Mapping[str, NDArray[Any]]) -> bytes:
-    """One line of JSON with each array's name, type and shape, and then their bytes."""
+def _encode(arrays: Mapping[str, NDArray[Any]]) -> list[memoryview]:
+    """One line of JSON with each array's name, type and shape, and then their bytes, not yet copied."""
     plain = {name: np.asarray(array) for name, array in arrays.items()}
     if odd := [name for name, array in plain.items() if array.dtype.kind in "OV"]:
         raise TypeError(f"Only arrays of numbers or text can be cached, not {odd}.")
     header = json.dumps([(name, array.dtype.str, array.shape) for name, array in plain.items()])
-    return b"".join([header.encode(), b"\n", *(array.tobytes() for array in plain.values())])
+    return [
+        memoryview(f"{header}\n".encode()),
+        *(array.ravel().view(np.uint8).data for array in plain.values()),
+    ]
 
 
-def _decode(body: bytes) -> Arrays:
-    start = body.index(b"\n") + 1
+def _decode(entry: bytes) -> Arrays:
+    start = entry.index(b"\n", _CHECKSUM_BYTES) + 1
     arrays = {}
-    for name, dtype, shape in json.loads(body[:start]):
-        arrays[name] = np.frombuffer(body, dtype, math.prod(shape), start).reshape(shape).copy()
+    for name, dtype, shape in json.loads(entry[_CHECKSUM_BYTES:start]):
+        arrays[name] = np.frombuffer(entry, dtype, math.prod(shape), start).reshape(shape).copy()
         start += arrays[name].nbytes
     return arrays
 

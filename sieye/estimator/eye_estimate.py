@@ -8,9 +8,9 @@ import numpy as np
 from sieye.arrays import Floats
 from sieye.estimator.checks.boundary import Boundary
 from sieye.estimator.checks.contours import Check, Picks
-from sieye.estimator.checks.error_budget import add_up_errors, beside_replays
+from sieye.estimator.checks.error_budget import add_up_errors, beside_replays, sampling_errors
 from sieye.estimator.checks.omissions import omission_errors
-from sieye.estimator.checks.replays import Trace
+from sieye.estimator.checks.replays import Trace, as_replays
 from sieye.estimator.checks.witnesses import Witnessing
 from sieye.estimator.effort import ReplayPlan, can_replay, is_beyond_replays
 from sieye.estimator.model.learning import CriticalRun
@@ -54,6 +54,7 @@ class EyeEstimate:
     _check: Check
     _boundary: Boundary
     _first_gap: float
+    _sampling: tuple[Floats, Floats]
 
     def __init__(
         self,
@@ -143,7 +144,8 @@ class EyeEstimate:
         if is_of_one_model:
             check.add_witnesses(boundary.proposed)
         # The sampling's error is known now, and the replays must make up for it if it is over its share.
-        self._omitted[:, :-1], self._reserve = beside_replays(check, self._omitted[:, :-1]), _LAST_RESERVE
+        self._sampling, self._reserve = sampling_errors(prediction), _LAST_RESERVE
+        self._omitted[:, :-1] = beside_replays(check, self._sampling, self._omitted[:, :-1])
         bias = self._contour_excess(check, check.biases).max()
         self._settle(check, ReplayPlan.last(self._room, excess=excess, bias=bias))
 
@@ -253,19 +255,16 @@ class EyeEstimate:
 
     def _report(self, check: Check, boundary: Boundary, unsettled: Floats) -> Answer:
         prediction = check.prediction
+        checks = [
+            (trace, float(BER_DECADES[point.decade]), point.side, point.place)
+            for point, trace in zip(check.points, check.traces, strict=True)
+        ]
+        witnesses = [(trace, 0.0, side, place) for side, (trace, place) in boundary.witnesses.items()]
         return Answer(
             ber_map=prediction.ber_map(boundary.envelopes, boundary.peak, check.levels.corrections),
-            errors=add_up_errors(self._simulator.study, check, boundary, unsettled),
-            checks=tuple(
-                trace.as_replay(
-                    prediction.space.model, float(BER_DECADES[point.decade]), point.side, point.place
-                )
-                for point, trace in zip(check.points, check.traces, strict=True)
-            ),
-            witnesses=tuple(
-                trace.as_replay(boundary.model, 0.0, side, place)
-                for side, (trace, place) in boundary.witnesses.items()
-            ),
+            errors=add_up_errors(self._simulator.study, check, boundary, self._sampling, unsettled),
+            checks=as_replays(prediction.space.model, checks),
+            witnesses=as_replays(boundary.model, witnesses),
             mean_levels=prediction.mean_levels() if prediction.space.slicer == 0 else None,
             bit_order=prediction.space.bit,
         )

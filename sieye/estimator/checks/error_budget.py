@@ -24,7 +24,7 @@ _LOW_EYE_POWER, _MOST_SHARE = -0.25, 0.85
 """A model's misses go with the swing, so their share of an eye goes with this power of its height."""
 
 
-def _sampling_errors(prediction: Prediction) -> tuple[Floats, Floats]:
+def sampling_errors(prediction: Prediction) -> tuple[Floats, Floats]:
     """Of the bottom and the top by decade and time, in swings, and of the left and the right end, in UI."""
     sampler = prediction.sampler
     sampled = CONFIDENCE * np.hypot(
@@ -35,10 +35,10 @@ def _sampling_errors(prediction: Prediction) -> tuple[Floats, Floats]:
     return sampled, sampled_timing
 
 
-def beside_replays(check: Check, omitted: Floats) -> Floats:
+def beside_replays(check: Check, sampling: tuple[Floats, Floats], omitted: Floats) -> Floats:
     """By decade: what sampling and the `omitted` add in quadrature to the errors of height and width."""
     sampler, replayed = check.prediction.sampler, check.levels.of_both()
-    levels, timing = (np.hypot(*each) for each in _sampling_errors(check.prediction))
+    levels, timing = (np.hypot(*each) for each in sampling)
     levels = np.hypot(levels, omitted[0, :, None])
     # The time that the replays vouch for best need not be the one that is sampled best.
     both, alone = (error_of_greatest(sampler.gaps, each) for each in (np.hypot(replayed, levels), replayed))
@@ -46,12 +46,14 @@ def beside_replays(check: Check, omitted: Floats) -> Floats:
     return np.array([np.sqrt(np.maximum(both**2 - alone**2, at_tallest**2)), np.hypot(timing, omitted[1])])
 
 
-def add_up_errors(study: Study, check: Check, boundary: Boundary, unsettled: Floats) -> ErrorEstimate:
+def add_up_errors(
+    study: Study, check: Check, boundary: Boundary, sampling: tuple[Floats, Floats], unsettled: Floats
+) -> ErrorEstimate:
     """`unsettled` is how far earlier models put the height, in swings, by decade and in the worst case."""
     prediction, worst_case_drift = check.prediction, unsettled[-1]
     sampler, survey = prediction.sampler, prediction.space.model.survey
     omitted_height, omitted_width = omission_errors(study, prediction.space)
-    sampled, sampled_timing = _sampling_errors(prediction)
+    sampled, sampled_timing = sampling
 
     # The worst case is the last along the BERs' axis.
     gaps = np.append(sampler.ends.gap, boundary.ends.gap)

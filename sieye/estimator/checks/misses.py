@@ -96,17 +96,15 @@ def level_misses(misses: Misses, sampler: ImportanceSampler) -> Summary:
         decades, places, predicted, closures, own_weights = (
             np.array(column) for column in zip(*own, strict=True)
         )
-        # By decade, trace and time: how far the trace is past the contour.
-        past = sign * (sampler.boundaries[level][:, None] - predicted)
-        shallowest, deepest = (np.sqrt((past > by).sum(axis=0) + 0.5) for by in (_ON_CONTOUR, -_ON_CONTOUR))
-        depths = _DEPTHS[:, None, None]
-        weights = _kernel((depths - np.clip(depths, shallowest, deepest)) / _DEPTH_BANDWIDTH)
-        weights *= np.exp(-np.maximum(past[-1], 0) / _NEAR_LAST_CONTOUR)
-        weights *= _kernel((depths - _DEPTHS[decades, None]) / _PICKED_BANDWIDTH)
+        contours, traces = sign * sampler.boundaries[level], sign * predicted.astype(float)
         slopes = np.abs(np.gradient(predicted, axis=1)) * SAMPLES_PER_UI
-        weights *= own_weights[:, None] / (1 + slopes / _STEEP)
         in_time = _kernel((TIMES - TIMES[places, None]) / _TIME_BANDWIDTH)
-        weights *= _WEIGHT_AT_OTHER_TIMES + (1 - _WEIGHT_AT_OTHER_TIMES) * in_time
+        at_all_decades = own_weights[:, None] / (1 + slopes / _STEEP)
+        at_all_decades *= _WEIGHT_AT_OTHER_TIMES + (1 - _WEIGHT_AT_OTHER_TIMES) * in_time
+        at_all_decades *= np.exp(-np.maximum(contours[-1] - traces, 0) / _NEAR_LAST_CONTOUR)
+        weights = _nearness(contours, traces)
+        weights *= at_all_decades
+        weights *= _kernel((_DEPTHS[:, None] - _DEPTHS[decades]) / _PICKED_BANDWIDTH)[..., None]
         mean, widening, summary.variances[level] = _regress(weights, sign * closures, scales[level])
         shift = mean + _WIDENING_APPLIED * widening
         # A shift that is lost in its own noise is better left alone.
@@ -135,16 +133,31 @@ def error_of_greatest(gaps: Floats, errors: Floats) -> Floats:
     return np.asarray(gaps.max(axis=1) - (gaps - errors).max(axis=1))
 
 
+def _nearness(contours: Floats, traces: Floats) -> Floats:
+    """By decade, trace and time: the kernel from the decade to the depths that the trace is on.
+
+    Both are signed so that a trace is past a contour if it is below it.
+    """
+    surely, perhaps = (
+        (contours[:, None] > traces + by).sum(axis=0, dtype=np.int16) for by in (_ON_CONTOUR, -_ON_CONTOUR)
+    )
+    # It follows from how many contours are passed, so a small table spares most of the exponentials.
+    depths, passed = _DEPTHS[:, None, None], np.sqrt(np.arange(len(_DEPTHS) + 1) + 0.5)
+    table = _kernel((depths - np.clip(depths, passed[:, None], passed)) / _DEPTH_BANDWIDTH)
+    return np.asarray(table.reshape(len(table), -1).take(surely * len(passed) + perhaps, axis=1))
+
+
 def _kernel(distances: Floats) -> Floats:
     return np.asarray(np.exp(-0.5 * distances**2))
 
 
 def _regress(weights: Floats, closures: Floats, scales: Floats) -> tuple[Floats, Floats, Floats]:
     """The misses' mean, what their scatter adds to it, and the mean's variance. Replays are along axis 1."""
-    nearby = weights.sum(axis=1)
-    weights = (weights + _PRIOR_WEIGHT / weights.shape[1]) / (nearby[:, None] + _PRIOR_WEIGHT)
-    mean, count = (weights * closures).sum(axis=1), 1 / (weights**2).sum(axis=1)
-    variance = (weights * (closures - mean[:, None]) ** 2).sum(axis=1) * count / np.maximum(count - 1, 0.5)
+    nearby, closures = weights.sum(axis=1), closures.astype(float)
+    weights, total = weights + _PRIOR_WEIGHT / weights.shape[1], nearby + _PRIOR_WEIGHT
+    mean, square = (np.einsum("dr...,r...->d...", weights, each) / total for each in (closures, closures**2))
+    count = total**2 / np.einsum("dr...,dr...->d...", weights, weights)
+    variance = np.maximum(square - mean**2, 0) * count / np.maximum(count - 1, 0.5)
     # Many replays that are all far off do not make a sure mean.
     count = np.minimum(count, 1 + 2 * nearby)
     return mean, np.minimum(variance / (2 * scales), np.sqrt(variance)), variance / count

@@ -55,17 +55,22 @@ class Trace:
         """In swings, at the BER map's times."""
         return self.record.probe[self.start : self.start + len(TIMES)] - self.feedback
 
-    def as_replay(self, model: LinkModel, ber: float, side: str, place: float) -> Replay:
-        survey = model.survey
-        return Replay(
+
+def as_replays(model: LinkModel, checked: Sequence[tuple[Trace, float, str, float]]) -> tuple[Replay, ...]:
+    """Of traces, each with the BER, the side and the place that it was run for."""
+    survey, predictions = model.survey, predict(model, [trace for trace, *_ in checked])
+    return tuple(
+        Replay(
             ber=ber,
             side=side,
             time=float(time_of(place)),
-            stream=self.record.stream,
-            bit=self.bit,
-            predicted=survey.low + survey.swing * predict(model, [self])[0].astype(float),
-            simulated=survey.low + survey.swing * self.simulated.astype(float),
+            stream=trace.record.stream,
+            bit=trace.bit,
+            predicted=survey.low + survey.swing * predicted.astype(float),
+            simulated=survey.low + survey.swing * trace.simulated.astype(float),
         )
+        for (trace, ber, side, place), predicted in zip(checked, predictions, strict=True)
+    )
 
 
 def predict(model: LinkModel, traces: Sequence[Trace]) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sieye.arrays import Floats, Integers
+from sieye.arrays import Flags, Floats, Integers
 
 SIDES = ("top", "bottom", "left", "right")
 _THRESHOLDS = np.linspace(0.02, 0.98, 33)
@@ -125,16 +125,24 @@ def longest_run(bottom: Floats, top: Floats) -> Run:
 def _widest(
     bottoms: Floats, tops: Floats, thresholds: Floats, if_closed: Integers
 ) -> tuple[Integers, Integers, Floats]:
-    contours, places = np.arange(len(tops)), np.arange(tops.shape[1], dtype=np.int16)
+    contours, places = np.arange(len(tops)), np.arange(tops.shape[1])
     inside = (bottoms[:, None] < thresholds[..., None]) & (thresholds[..., None] < tops[:, None])
-    runs = places - np.maximum.accumulate(np.where(inside, np.int16(-1), places), axis=2)
-    best = _middle_of_best(runs.max(axis=2), 0)
-    runs = runs[contours, best]
+    best = _middle_of_best(_longest_lengths(inside), 0)
+    runs = places - np.maximum.accumulate(np.where(inside[contours, best], -1, places), axis=1)
     last = np.where(runs.any(axis=1), runs.argmax(axis=1), if_closed)
     left, right = (np.clip(end, 0, places[-1]) for end in (last - runs.max(axis=1), last + 1))
     return left, right, thresholds[contours, best]
 
 
-def _middle_of_best(scores: Floats, slack: float) -> Integers:
+def _longest_lengths(inside: Flags) -> Integers:
+    """Of the runs along the last axis."""
+    changes = np.diff(inside, prepend=False, append=False)
+    starts, ends = np.flatnonzero(changes).reshape(-1, 2).T
+    lengths = np.zeros(inside.shape[:-1], int)
+    np.maximum.at(lengths.reshape(-1), starts // changes.shape[-1], ends - starts)
+    return lengths
+
+
+def _middle_of_best(scores: Floats | Integers, slack: float) -> Integers:
     count = np.cumsum(scores >= scores.max(axis=1, keepdims=True) - slack, axis=1)
     return np.asarray((2 * count > count[:, -1:]).argmax(axis=1))

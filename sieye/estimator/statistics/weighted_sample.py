@@ -21,8 +21,9 @@ from sieye.estimator.statistics.proposals import Tilts
 from sieye.eye.ber_map import VOLTAGE_LEVELS
 from sieye.simulation.window import TIMES
 
-_GROWTH = 8
-"""Room is made for so many times the patterns, so they seldom move. Only what is filled takes memory."""
+_GROWTH, _LEAST_ROOM = 8, 60_000
+"""Room is made for so many times the patterns, and for what most eyes need, so they seldom move. Only what is
+filled takes memory."""
 
 
 class WeightedSample:
@@ -71,7 +72,7 @@ class WeightedSample:
         """Put them and their depths after those so far."""
         depths, first, end = self.depths, len(self.patterns), len(self.patterns) + len(patterns)
         if end > len(self._kept):
-            room = _GROWTH * end
+            room = max(_GROWTH * end, _LEAST_ROOM)
             self._depths = _untouched((len(TIMES), room), depths.dtype)
             self._depths[:, :first] = depths
             parts = patterns.symbols, patterns.z, patterns.phase
