@@ -86,29 +86,17 @@ def move_onto_runs(
         peak = _peak(simulated, levels, envelopes[:2] - reached, middle)
         tallest = float(peak.places[np.diff(peak.envelopes, axis=0).argmax()])
     across = longest_run(*envelopes[:2])
-
-    witnesses, misses = {}, []
-    for side, place in zip(SIDES, (tallest, tallest, across.start, across.end), strict=True):
-        reach = (between(simulated.T, place) - across.threshold) * SIGNS[levels]
-        is_other = (side in ("top", "bottom")) & (levels != (side == "top"))
-        trace = traces[int(np.where(is_other, np.inf, reach).argmin())]
-        witnesses[side], own = (trace, place), predict(model, [trace])[0]
-        misses.append(abs(closure(side, round(place), across.threshold, own, trace.simulated)))
+    witnesses, misses = _witnesses(model, traces, tallest, across)
 
     unproven = float(np.interp(tallest, _PLACES, np.abs(moved[:2] - reached).sum(axis=0)))
-    # The best of several models' patterns leaves less to find, unless the latest still found much.
-    gain = max(earlier.gap - gap, 0) if earlier else 0.0
     regret = _RIVAL_SHARE * np.maximum(np.abs(moved - predicted)[:2, middle], misses[1::-1]).sum()
-    scatter = _scatter(model, [trace for trace, _ in proposed], predicted[:, middle], middle)
-    left = min(regret / searches, max(regret - opened.sum(), regret / 2))
-    height_error = max(left, min(regret, _RIVAL_SHARE * gain), _RIVAL_SHARE * scatter) + unproven
-
-    # Both levels bound each end of the width, and the one that is not its witness may have moved most.
-    widened = abs(longest_run(*moved[:2]).length - longest_run(*predicted[:2]).length) / SAMPLES_PER_UI
+    height_error = unproven + max(
+        _still_to_find(regret, opened.sum(), searches, gain=max(earlier.gap - gap, 0) if earlier else 0.0),
+        _RIVAL_SHARE * _scatter(model, [trace for trace, _ in proposed], predicted[:, middle], middle),
+    )
     unmet = unmet_ends(across, reached)
     width_error = max(
-        _RIVAL_SHARE * max(sum(misses[2:]), widened),
-        sum(distance for distance in unmet.values() if distance > SAME_PLACE) / SAMPLES_PER_UI,
+        _width_error(predicted, moved, misses[2:], unmet),
         earlier.errors[1] if earlier and keeps_width else 0.0,
     )
 
@@ -141,6 +129,38 @@ def unmet_ends(across: Run, reached: Floats) -> dict[int, int]:
     # The map's own ends cut every run.
     distances = {end: int(np.abs(np.append(cuts, _PLACES[[0, -1]]) - end).min()) for end in across.outside}
     return {end: distance for end, distance in distances.items() if distance and across.length}
+
+
+def _witnesses(
+    model: LinkModel, traces: Sequence[Trace], tallest: float, across: Run
+) -> tuple[dict[str, tuple[Trace, float]], list[float]]:
+    """For each side: the trace that bounds it and the place, and the model's miss there in swings or UI."""
+    simulated, levels = np.array([t.simulated for t in traces]), np.array([t.level for t in traces])
+    witnesses, misses = {}, []
+    for side, place in zip(SIDES, (tallest, tallest, across.start, across.end), strict=True):
+        reach = (between(simulated.T, place) - across.threshold) * SIGNS[levels]
+        is_other = (side in ("top", "bottom")) & (levels != (side == "top"))
+        trace = traces[int(np.where(is_other, np.inf, reach).argmin())]
+        witnesses[side], own = (trace, place), predict(model, [trace])[0]
+        misses.append(abs(closure(side, round(place), across.threshold, own, trace.simulated)))
+    return witnesses, misses
+
+
+def _still_to_find(regret: float, kept: float, searches: int, *, gain: float) -> float:
+    """How much of the height's `regret` is error, if the boundary has `kept` a part of it. All are in swings.
+
+    The best of several models' patterns leaves less to find, unless the latest search had a large `gain`.
+    """
+    left = min(regret / searches, max(regret - kept, regret / 2))
+    return max(left, min(regret, _RIVAL_SHARE * gain))
+
+
+def _width_error(predicted: Floats, moved: Floats, misses: Sequence[float], unmet: dict[int, int]) -> float:
+    """In UI, from the `misses` at its two witnesses and from its `unmet_ends`."""
+    # Both levels bound each end, and the one that is not its witness may have moved most.
+    widened = abs(longest_run(*moved[:2]).length - longest_run(*predicted[:2]).length) / SAMPLES_PER_UI
+    unreached = sum(distance for distance in unmet.values() if distance > SAME_PLACE) / SAMPLES_PER_UI
+    return max(_RIVAL_SHARE * max(sum(misses), widened), unreached)
 
 
 def _moved(
