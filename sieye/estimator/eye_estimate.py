@@ -129,20 +129,18 @@ class EyeEstimate:
 
     def conclude(self) -> None:
         """Sample the chosen model to the end, and replay the ways into the eye that this has found."""
-        check, boundary = self._check, self._boundary
+        check = self._check
         prediction, before = check.prediction, check.prediction.worst.ends.gap[0]
         excess = self._contour_excess(check).max()
-        is_of_one_model = boundary.model is prediction.space.model
         if not (was_sharp := prediction.is_sharp):
             self._begin("Sharpening the statistics")
             prediction.sharpen()
+            is_of_one_model = self._boundary.model is prediction.space.model
             if is_of_one_model and before - prediction.worst.ends.gap[0] > _STALE_WORST_CASE:
-                self._boundary = boundary = self._witness(prediction.space, prediction.worst)
+                self._boundary = self._witness(prediction.space, prediction.worst)
         self._begin("Checking the contours in ngspice")
         if not was_sharp and can_replay(self._room / 2, check.cost_of_one):
             check.survey(_SURVEY_ROOM * self._room)
-        if is_of_one_model:
-            check.add_witnesses(boundary.proposed)
         # The sampling's error is known now, and the replays must make up for it if it is over its share.
         self._sampling, self._reserve = sampling_errors(prediction), _LAST_RESERVE
         self._omitted[:, :-1] = beside_replays(check, self._sampling, self._omitted[:, :-1])

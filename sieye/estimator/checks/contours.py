@@ -39,8 +39,6 @@ _CENTRED_EVERY = 3
 _CENTRED_SLACK = 1.5
 """The height at the receiver's time has fewer replays, and is worked on until it is within so many
 tolerances."""
-_WITNESS_WEIGHT = 0.1
-"""A search picks patterns partly for the model's miss, so a witness is less typical than a replay."""
 _TAIL_SHARE = 0.25
 """Of the link's delay, which a run must wait for, about this share falls to each replay in it."""
 
@@ -60,7 +58,10 @@ Picks = Sequence[tuple[CheckPoint, Patterns]]
 
 
 class Check:
-    """The replays of one prediction's contours. The model was built on none of them."""
+    """The replays of one prediction's contours. The model was built on none of them.
+
+    The worst case's witnesses are not among them: a search picks its patterns partly for the model's miss.
+    """
 
     def __init__(self, simulator: Simulator, prediction: Prediction, seed: int) -> None:
         self._simulator, self.prediction, self._random = (
@@ -70,7 +71,7 @@ class Check:
         )
         self.points: list[CheckPoint] = []
         self.traces: list[Trace] = []
-        self._misses, self._has_witnesses = Misses(), False
+        self._misses = Misses()
         self._summaries: tuple[Summary, Summary] | None = None
 
     @property
@@ -142,23 +143,6 @@ class Check:
         chosen = systematic_resample(weights, int(bits / self.cost_of_one), self._random)
         sides, decades = np.divmod(chosen, len(BER_DECADES))
         self._replay(self._picks({side: decades[sides == row] for row, side in enumerate(SIDES)}))
-
-    def add_witnesses(self, witnesses: Sequence[tuple[Trace, int]]) -> None:
-        """Let runs of this model's worst patterns correct the contours that lie near them."""
-        if self._has_witnesses:
-            return
-        self._has_witnesses = True
-        predictions = predict(self.prediction.space.model, [trace for trace, _ in witnesses])
-        for (trace, place), predicted in zip(witnesses, predictions, strict=True):
-            self._misses.add_trace(
-                trace.level,
-                len(BER_DECADES) - 1,
-                place,
-                predicted,
-                predicted - trace.simulated,
-                _WITNESS_WEIGHT,
-            )
-        self._summaries = None
 
     @property
     def cost_of_one(self) -> float:

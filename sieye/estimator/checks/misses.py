@@ -45,14 +45,12 @@ _WIDENING_LEFT, _MEAN_LEFT = 0.4, 0.2
 class Misses:
     """Voltages are in swings at the BER map's times. A miss is the model's value less ngspice's."""
 
-    traces: list[tuple[int, int, int, Floats, Floats, float]] = field(default_factory=list)
+    traces: list[tuple[int, int, int, Floats, Floats]] = field(default_factory=list)
     crossings: list[tuple[str, int, float]] = field(default_factory=list)
 
-    def add_trace(
-        self, level: int, decade: int, place: int, predicted: Floats, miss: Floats, weight: float = 1.0
-    ) -> None:
+    def add_trace(self, level: int, decade: int, place: int, predicted: Floats, miss: Floats) -> None:
         """`decade` and `place` are the point that it was picked for."""
-        self.traces.append((level, decade, place, predicted, miss, weight))
+        self.traces.append((level, decade, place, predicted, miss))
 
     def add_crossing(self, side: str, decade: int, closure: float) -> None:
         """`closure` is how much further than the model ngspice closes the width, in UI."""
@@ -93,14 +91,12 @@ def level_misses(misses: Misses, sampler: ImportanceSampler) -> Summary:
         level, sign = sample.level, 2 * sample.level - 1
         if not (own := [trace[1:] for trace in misses.traces if trace[0] == level]):
             return
-        decades, places, predicted, closures, own_weights = (
-            np.array(column) for column in zip(*own, strict=True)
-        )
+        decades, places, predicted, closures = (np.array(column) for column in zip(*own, strict=True))
         contours, traces = sign * sampler.boundaries[level], sign * predicted.astype(float)
         slopes = np.abs(np.gradient(predicted, axis=1)) * SAMPLES_PER_UI
         in_time = _kernel((TIMES - TIMES[places, None]) / _TIME_BANDWIDTH)
-        at_all_decades = own_weights[:, None] / (1 + slopes / _STEEP)
-        at_all_decades *= _WEIGHT_AT_OTHER_TIMES + (1 - _WEIGHT_AT_OTHER_TIMES) * in_time
+        at_all_decades = _WEIGHT_AT_OTHER_TIMES + (1 - _WEIGHT_AT_OTHER_TIMES) * in_time
+        at_all_decades /= 1 + slopes / _STEEP
         at_all_decades *= np.exp(-np.maximum(contours[-1] - traces, 0) / _NEAR_LAST_CONTOUR)
         weights = _nearness(contours, traces)
         weights *= at_all_decades
