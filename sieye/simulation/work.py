@@ -42,6 +42,7 @@ class Work:
     chores: list[Callable[[], object]] = field(default_factory=list, repr=False)
     """What is needed later anyway, and is done while the work waits for ngspice."""
     _stage: tuple[str, float, float] = ("Starting", 0.0, 0.0)
+    _share: float = 0.0
     _time_left: TimeLeft | None = None
     _lock: threading.Lock = field(default_factory=threading.Lock, repr=False)
 
@@ -56,17 +57,19 @@ class Work:
         """
         self._time_left = TimeLeft(time.monotonic(), self.simulated_bits) if steady else None
         reached = self._stage[2]
-        self._stage = (stage, min(reached, until), until)
+        self._stage, self._share = (stage, min(reached, until), until), 0.0
         self.advance(0.0)
 
     def advance(self, share_of_stage: float) -> None:
         """Report progress within the stage. Raises Cancelled if the work was stopped."""
         self.raise_if_stopped()
         stage, start, end = self._stage
+        # A stage may have several parts, each of which counts from 0.
+        self._share = max(self._share, share_of_stage)
         if self.on_progress is not None:
             pace = self._time_left
             left = pace.seconds(time.monotonic(), share_of_stage, self.simulated_bits) if pace else None
-            self.on_progress(Progress(stage, start + share_of_stage * (end - start), left))
+            self.on_progress(Progress(stage, start + self._share * (end - start), left))
 
     def raise_if_stopped(self) -> None:
         """Raises Cancelled if the work was stopped. Background work waits here for its turn."""

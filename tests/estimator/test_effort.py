@@ -124,3 +124,4 @@ def test_work_is_taken_up_again_if_the_last_replays_show_a_bias(empty_cache, mon
     assert eye.at(1e-12).converged
     assert readout(eye).needed_bits <= study.estimate.budget
     assert 1 not in shares[:-1]
+    assert shares == sorted(shares)
