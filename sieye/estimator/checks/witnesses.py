@@ -80,7 +80,7 @@ class Witnessing:
                 space.model, worst.envelopes, proposed, self._earlier, keeps_width=self._keeps_width
             )
             has_room = budget - simulator.needed_bits >= _RUNS_FOR_AN_ATTEMPT * self._run_bits
-            chosen = self._untried(worst_at(space, worst, *boundary.unmet) if boundary.unmet else [])
+            chosen = self._untried(worst_at(space, worst, *boundary.unmet))
             if boundary.unproven > PROVEN:
                 chosen += self._bounding(boundary.envelopes, with_peak=True)
             if not chosen or not has_room:
