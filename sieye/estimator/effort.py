@@ -26,7 +26,9 @@ _SETTLING_ROOM, _LAST_ROOM = 0.3, 0.8
 """The shares of the room that a check's further and last replays may take."""
 _CONSOLATION_ROOM, _CONSOLATION_FOCUS = 0.1, 0.4
 """That of the last ones, if no number of them would meet the tolerance at all BERs. Spread over all, they
-would meet it at none, so they go to the highest."""
+would meet it at none, so they go to high ones."""
+_FIRST_FOCUSED = 2
+"""The decade of 1e-3. Eyes are seldom read at a higher BER, and its replays serve 1e-2 as well."""
 _LEAST_ALLOWANCE = 700
 """Further replays are worth so many bits, or half of what a larger model would cost."""
 _LEAST_REPLAYS, _LEAST_AFFORDABLE = 12, 10
@@ -89,7 +91,7 @@ class ReplayPlan:
     is_last: bool = False
     """Only the last replays go where they cannot meet the tolerance, until little but the bias is left."""
     focus: float = 1.0
-    """Below the highest BER that replays may still mend, each decade's share falls by this factor."""
+    """By this factor a decade's share falls to either side of the highest BER that replays may still mend."""
 
     @classmethod
     def before_growing(cls, room: int, cost_of_growing: float) -> "ReplayPlan":
@@ -120,6 +122,7 @@ class ReplayPlan:
             return None
         most = min(left, replays * cost_of_one * (1 if spent else _FIRST_STEP))
         bits = np.clip(_OVERSHOOT * costs.max(), _LEAST_REPLAYS * cost_of_one, most)
-        can_mend = ((costs > 0) & (biases < _WORTH_A_TRY)).any(axis=0)
-        decades_below = np.maximum(np.logical_or.accumulate(can_mend).cumsum() - 1, 0)
-        return costs * self.focus**decades_below, float(bits)
+        mendable = np.flatnonzero(((costs > 0) & (biases < _WORTH_A_TRY)).any(axis=0))
+        if len(mendable):
+            costs = costs * self.focus ** np.abs(np.arange(costs.shape[1]) - max(mendable[0], _FIRST_FOCUSED))
+        return costs, float(bits)

@@ -93,6 +93,11 @@ def test_last_replays_that_cannot_mend_all_are_fewer_and_go_to_the_highest_bers(
     assert focused[:3].sum() > 0.9 * focused.sum()
 
 
+def test_such_replays_centre_on_1e_3_even_if_higher_bers_miss_too():
+    needs = step(ReplayPlan.last(20_000, excess=3, bias=0.3), 1.5, 0.3)[0][0]
+    assert needs[0] < needs[1] < needs[2] > needs[3] > needs[4]
+
+
 def test_no_step_goes_past_the_allowance():
     plan, spent = ReplayPlan.last(2000, excess=1.9, bias=0.3), 0
     while (more := step(plan, 1.9, 0.3, spent)) is not None:
