@@ -21,7 +21,7 @@ from sieye.estimator.statistics.proposals import Tilts
 from sieye.eye.ber_map import VOLTAGE_LEVELS
 from sieye.simulation.window import TIMES
 
-_GROWTH, _LEAST_ROOM = 8, 60_000
+_GROWTH, _LEAST_ROOM = 8, 150_000
 """Room is made for so many times the patterns, and for what most eyes need, so they seldom move. Only what is
 filled takes memory."""
 
