@@ -1,9 +1,9 @@
 """ngspice runs, or larger tasks, on a Dask cluster through joblib's back end. The cache stays here."""
 
-import math
 import secrets
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Any
@@ -240,12 +240,18 @@ def _perform_on_worker(
 ) -> Any:
     _check_worker(sieye_version, ngspice_version)
     worker: Any = distributed.get_worker()
-    reported = -math.inf
+    newest: deque[Progress] = deque(maxlen=1)
+    finished = threading.Event()
 
-    def report(progress: Progress) -> None:
-        nonlocal reported
-        if time.monotonic() - reported > _PROGRESS_SECONDS:
-            reported = time.monotonic()
-            worker.log_event(_PROGRESS_TOPIC, (task, progress.stage, float(progress.fraction)))
+    def report() -> None:
+        while not finished.wait(_PROGRESS_SECONDS):
+            if newest:
+                progress = newest.pop()
+                worker.log_event(_PROGRESS_TOPIC, (task, progress.stage, float(progress.fraction)))
 
-    return function(Work(1, on_progress=report, stop=_Withdrawn()), *arguments)
+    # A thread, so that the last progress before a long run is not held back until the run ends.
+    threading.Thread(target=report, name="sieye-progress", daemon=True).start()
+    try:
+        return function(Work(1, on_progress=newest.append, stop=_Withdrawn()), *arguments)
+    finally:
+        finished.set()

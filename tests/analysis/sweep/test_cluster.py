@@ -72,13 +72,12 @@ def test_a_sweep_survives_a_killed_worker_and_equals_a_local_one(
     divider, dask, stand_in, wait_until, monkeypatch, tmp_path
 ):
     stand_in.does(HELD)
-    local_reading, shares = CHILDREN.read, []
+    local_reading = CHILDREN.read
     monkeypatch.setattr(CHILDREN, "read", None)
     workers = [dask.add_worker(), dask.add_worker()]
     wait_until(lambda: cluster.connect(dask.address).count_threads() == 2)
     # Two points at a time, so the third still has its runs to do when the first is finished.
     hold, work = stand_in.folder / "hold", Work(jobs=2, scheduler=dask.address)
-    work.on_progress = lambda progress: shares.append(progress.fraction)
     held, victims = stand_in.folder / "held", []
     with ThreadPoolExecutor() as threads:
         try:
@@ -100,7 +99,6 @@ def test_a_sweep_survives_a_killed_worker_and_equals_a_local_one(
         finally:
             work.stop.set()
     assert not (tmp_path / "unused").exists()
-    assert any(0 < share < 1 / 3 for share in shares)
     sent = len(stand_in.calls())
 
     monkeypatch.setattr(CHILDREN, "read", local_reading)
@@ -116,6 +114,34 @@ def test_a_sweep_survives_a_killed_worker_and_equals_a_local_one(
     assert remote.to_dict() == local.to_dict()
     # The run that was on the killed worker was started twice.
     assert sent > len(stand_in.calls()) - sent > 0
+
+
+def test_a_point_that_waits_for_ngspice_on_a_worker_shows_how_far_it_has_come(
+    divider, dask, stand_in, wait_until
+):
+    # The first runs are quick, so their reports come closer together than the worker sends them.
+    stand_in.does(f'[ "$(wc -l < "$here/calls")" -gt 6 ] || only_real; {HELD}')
+    (hold := stand_in.folder / "hold").touch()
+    dask.add_worker()
+    shares = [0.0]
+    with ThreadPoolExecutor() as threads:
+        try:
+            running = threads.submit(
+                run_sweep,
+                divider,
+                VARY,
+                jobs=1,
+                scheduler=dask.address,
+                on_progress=lambda progress: shares.append(progress.fraction),
+            )
+            wait_until((stand_in.folder / "held").exists)
+            wait_until(lambda: shares[-1] > 0, 60)
+            assert shares[-1] < 1 / 3
+        finally:
+            hold.unlink()
+        running.result(600)
+    assert shares == sorted(shares)
+    assert shares[-1] == 1
 
 
 def test_faults_on_a_cluster_are_named_and_a_cancel_reaches_it(
