@@ -152,7 +152,8 @@ def _names_in(block: Block) -> frozenset[str]:
 
 
 def _renamed(text: str, names: frozenset[str], suffix: str) -> str:
-    return re.sub(r"\bsieye_\w+", lambda word: word[0] + suffix * (word[0] in names), text)
+    # With `\b` first, the pattern would be tried at every character of a long table.
+    return re.sub(r"sieye_(?<!\wsieye_)\w+", lambda word: word[0] + suffix * (word[0] in names), text)
 
 
 def _copied(cards: Sequence[Card], names: frozenset[str], suffix: str, owner: str) -> list[Card]:

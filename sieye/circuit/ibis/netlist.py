@@ -120,19 +120,16 @@ def switching_cards(
     for node, weight in (("up", output.up), ("down", output.down)):
         times, values = weight.over(starts_high, edge_times, rising) if weight else (np.zeros(1), np.zeros(1))
         apart = _apart(times)
-        corners = zip(times[apart].tolist(), (np.round(values[apart], 6) + 0.0).tolist(), strict=True)
-        points = [f"{t:.13g},{k:.5g}" for t, k in corners]
+        corners = np.column_stack([times[apart], np.round(values[apart], 6) + 0.0])
         # pwl() goes on along its last segment, so that one has to be level.
-        points.append(f"{times[-1] + 1e6:.13g},{round(values[-1])}")
-        lines.append(f"B{node} {node} 0 V=pwl(time,{_wrapped(points, ',')})")
+        corners = np.vstack([corners, [times[-1] + 1e6, round(values[-1])]])
+        lines.append(f"B{node} {node} 0 V=pwl(time,{_wrapped(corners, '%.13g,%.5g', ',')})")
     if marked and len(edge_times):
         rise, fall = (_marks(output, direction) for direction in (True, False))
         times = np.unique(
             np.concatenate([t + (rise if up else fall) for t, up in zip(edge_times, rising, strict=True)])
         )
-        lines.append(
-            f"Vmarks marks 0 PWL(0 0 {_wrapped([f'{t:.13g} 0' for t in times[_apart(times)]], ' ')})"
-        )
+        lines.append(f"Vmarks marks 0 PWL(0 0 {_wrapped(times[_apart(times)], '%.13g 0', ' ')})")
     return "\n".join([*lines, ".ends"])
 
 
@@ -149,11 +146,11 @@ def _apart(times: Floats) -> Flags:
     return np.asarray(np.r_[True, np.diff(times) > 1e-11 * times[1:]])
 
 
-def _wrapped(points: list[str], separator: str) -> str:
-    starts = range(0, len(points), _POINTS_PER_LINE)
-    return f"{separator}\n+ ".join(
-        separator.join(points[start : start + _POINTS_PER_LINE]) for start in starts
-    )
+def _wrapped(points: Floats, form: str, separator: str) -> str:
+    """Each point in its `form`. One template for all is far quicker to fill than one for each."""
+    counts = (min(_POINTS_PER_LINE, left) for left in range(len(points), 0, -_POINTS_PER_LINE))
+    template = f"{separator}\n+ ".join(separator.join([form] * count) for count in counts)
+    return template % tuple(points.ravel().tolist())
 
 
 def _table(curve: Curve, volts: str) -> str:

@@ -1,11 +1,13 @@
 """A transistor's weight over a whole stream of edges, at their exact times."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
-from sieye.arrays import Flags, Floats
+from sieye.arrays import Flags, Floats, Integers
 from sieye.circuit.ibis.curves import corners_within
 
 
@@ -89,37 +91,52 @@ class Weight:
         weight is continuous in time and in every edge's time, and an edge changes nothing before it.
         """
         start = (self.fall if starts_high else self.rise).values[0]
-        edges = [(time, self.rise if up else self.fall) for time, up in zip(edge_times, rising, strict=True)]
-        times = np.unique(np.concatenate([[0.0], *(time + shape.times for time, shape in edges)]))
-        level = start + _summed(edges, times)
+        edges = _Edges(self, edge_times, rising)
+        times = np.unique(edges.corners())
+        level = start + edges.summed(times)
         times = np.unique(np.concatenate([times, *(_crossings(times, level - limit) for limit in (0, 1))]))
-        values = np.clip(start + _summed(edges, times), 0, 1)
-        for number, (time, shape) in enumerate(edges):
-            during = _span(times, time, shape)
-            ripple = np.interp(times[during] - time, shape.times, shape.ripple)
-            if number > 0:
-                ripple *= _progress(*edges[number - 1], times[during])
-            if number + 1 < len(edges):
-                ripple *= 1 - _progress(*edges[number + 1], times[during])
-            values[during] += ripple
+        values = np.clip(start + edges.summed(times), 0, 1)
+        edge, place, _ = edges.under_way(times)
+        at, last = times[place], len(edge_times) - 1
+        ripple = edges.read(attrgetter("ripple"), edge, at)
+        ripple *= np.where(edge > 0, edges.progress(np.maximum(edge - 1, 0), at), 1)
+        ripple *= np.where(edge < last, 1 - edges.progress(np.minimum(edge + 1, last), at), 1)
+        np.add.at(values, place, ripple)
         return times, values
 
 
-def _span(times: Floats, time: float, shape: Transition) -> slice:
-    return slice(*np.searchsorted(times, time + shape.times[[0, -1]]))
+class _Edges:
+    """All of a stream's transitions at once, since ngspice stands idle while a deck is written."""
 
+    def __init__(self, weight: Weight, starts: Floats, rising: Flags) -> None:
+        self._shapes, self._starts, self._kinds = (weight.fall, weight.rise), starts, rising.astype(np.intp)
 
-def _progress(time: float, shape: Transition, times: Floats) -> Floats:
-    return np.asarray(np.interp(times - time, shape.times, shape.progress))
+    def corners(self) -> Floats:
+        own = (self._starts[self._kinds == kind, None] + self._shapes[kind].times for kind in (0, 1))
+        return np.concatenate([[0.0], *(times.ravel() for times in own)])
 
+    def under_way(self, times: Floats) -> tuple[Integers, Integers, Integers]:
+        """Each pair of an edge and a place in `times` at which it moves, and where each edge has ended."""
+        spans = np.array([shape.times[[0, -1]] for shape in self._shapes])
+        first, ended = np.searchsorted(times, self._starts[:, None] + spans[self._kinds]).T
+        edge = np.repeat(np.arange(len(first)), ended - first)
+        return edge, np.arange(len(edge)) + (ended - np.cumsum(ended - first))[edge], ended
 
-def _summed(edges: list[tuple[float, Transition]], times: Floats) -> Floats:
-    moving, finished = np.zeros(len(times)), np.zeros(len(times))
-    for time, shape in edges:
-        during = _span(times, time, shape)
-        moving[during] += shape.sign * _progress(time, shape, times[during])
-        finished[during.stop] += shape.sign
-    return np.asarray(moving + np.cumsum(finished))
+    def read(self, curve: Callable[[Transition], Floats], edge: Integers, at: Floats) -> Floats:
+        values, ages, kinds = np.empty(len(at)), at - self._starts[edge], self._kinds[edge]
+        for kind, shape in enumerate(self._shapes):
+            own = kinds == kind
+            values[own] = np.interp(ages[own], shape.times, curve(shape))
+        return values
+
+    def progress(self, edge: Integers, at: Floats) -> Floats:
+        return self.read(attrgetter("progress"), edge, at)
+
+    def summed(self, times: Floats) -> Floats:
+        edge, place, ended = self.under_way(times)
+        signs = np.array([shape.sign for shape in self._shapes])[self._kinds]
+        moving = np.bincount(place, signs[edge] * self.progress(edge, times[place]), len(times))
+        return np.asarray(moving + np.cumsum(np.bincount(ended, signs, len(times))))
 
 
 def _crossings(times: Floats, values: Floats) -> Floats:
