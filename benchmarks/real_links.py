@@ -12,8 +12,8 @@ import math
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from pathlib import Path
 
 from cold_runs import PROJECT, SHARED, ColdEye, cold_eye, in_own_process, transient_seconds_a_bit
@@ -44,11 +44,11 @@ def median_of(eyes: Sequence[ColdEye]) -> ColdEye:
     return sorted(eyes, key=lambda eye: eye.seconds)[len(eyes) // 2]
 
 
-def median_eyes(study: str, checkouts: list[Path], settings: Sequence[str] = ()) -> list[ColdEye]:
-    """The checkouts take turns, since a shared machine's speed changes within seconds."""
+def median_eyes(commands: Sequence[Callable[[], ColdEye]]) -> list[ColdEye]:
+    """The commands take turns, since a shared machine's speed changes within seconds."""
     rounds: list[list[ColdEye]] = []
     while len(rounds) < MOST_ROUNDS:
-        rounds.append([cold_eye(study, settings, checkout) for checkout in checkouts])
+        rounds.append([command() for command in commands])
         seconds = sum(eye.seconds for each in rounds for eye in each)
         if len(rounds) >= LEAST_ROUNDS and len(rounds) % 2 and seconds > ENOUGH_SECONDS:
             break
@@ -76,7 +76,8 @@ def links(studies: dict[str, str], old: Path | None) -> Iterator[str]:
     heading("Link", *(("Before: seconds", "bits", "memory", "converged", "Times as fast") if old else ()))
     for name, study in studies.items():
         (least_gain, most_bits), beside = AIMS[name], []
-        eye, *others = median_eyes(study, [PROJECT, old] if old else [PROJECT], AS_RELEASED.get(name, ()))
+        command = partial(cold_eye, study, AS_RELEASED.get(name, ()))
+        eye, *others = median_eyes([command, partial(command, old)] if old else [command])
         for before in others:
             gain = before.seconds / eye.seconds
             beside = [f"{before.seconds:.1f}", f"{before.bits:,}", f"{before.megabytes:.0f} MB"]
@@ -108,9 +109,8 @@ def examples(names: list[str]) -> Iterator[str]:
 
 def aggressors() -> Iterator[str]:
     heading(f"Aggressors on {COUPLED}", "Times as long")
-    alone = cold_eye(COUPLED, ["channel.lanes=1"])
+    alone, among = median_eyes([partial(cold_eye, COUPLED, [f"channel.lanes={lanes}"]) for lanes in (1, 5)])
     yield from row("None", alone, "1")
-    among = cold_eye(COUPLED, ["channel.lanes=5"])
     yield from row("Four", among, f"{among.seconds / alone.seconds:.1f}")
     if among.seconds > MOST_TIMES_ALONE * alone.seconds:
         yield f"Four aggressors take over {MOST_TIMES_ALONE} times as long as none"
