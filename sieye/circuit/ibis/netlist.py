@@ -161,20 +161,33 @@ def _table(curve: Curve, volts: str) -> str:
 def _add_die_on_rails(part: Any, leg: Leg, volts: float, suffix: str) -> None:
     """Each table is measured from its own rail, and returns its current there. `volts` is the supply's."""
     buffer, die = leg.buffer, f"die{suffix}"
-    seen = {"vdd": f"v({die})-v(vdd)+({volts:.9g})", "vss": f"v({die})-v(vss)"}
+    seen = {
+        rail: _add_difference(part, f"seen{suffix}_{rail}", die, rail, offset)
+        for rail, offset in (("vdd", volts), ("vss", 0.0))
+    }
+    sag = _add_difference(part, f"sag{suffix}", "vss", "vdd", volts) if any(leg.modulation) else ""
     upper = buffer.power_clamps
     clamps = {"vdd": upper, "vss": total([buffer.clamps, Curve(upper.volts, -upper.amps)])}
     currents = {rail: [_table(curve, seen[rail])] for rail, curve in clamps.items()}
     stages = (("up", buffer.pullup, "vdd"), ("down", buffer.pulldown, "vdd" if buffer.is_ecl else "vss"))
     for (node, curve, rail), left in zip(stages, leg.modulation, strict=True):
         if curve:
-            weaker = f"*{_table(left, f'({volts:.9g})-v(vdd)+v(vss)')}" if left else ""
+            weaker = f"*{_table(left, sag)}" if left else ""
             currents[rail].append(f"v({node}{suffix})*{_table(curve, seen[rail])}{weaker}")
     for rail, terms in currents.items():
         part.B(f"{die}_{rail}", die, rail, current_expression="+".join(terms))
         if buffer.capacitance:
             part.C(f"comp{suffix}_{rail}", die, rail, buffer.capacitance / 2)
     _add_die(part, replace(buffer, clamps=total([]), capacitance=0.0), [], suffix)
+
+
+def _add_difference(part: Any, node: str, plus: str, minus: str, offset: float) -> str:
+    """As a node of its own, since ngspice looks a table up again for each node that its argument names."""
+    part.VCCS(node, part.gnd, node, plus, minus, 1)
+    part.R(node, node, part.gnd, 1)
+    if offset:
+        part.I(node, part.gnd, node, offset)
+    return f"v({node})"
 
 
 def _add_die(part: Any, buffer: Buffer | None, currents: list[str], suffix: str = "") -> None:
