@@ -253,13 +253,15 @@ class EyeEstimate:
 
     def _report(self, check: Check, boundary: Boundary, unsettled: Floats) -> Answer:
         prediction = check.prediction
+        corrections = prediction.corrections(check.levels.corrections)
+        boundary = boundary.moved_in(prediction.overreach(boundary.envelopes, corrections))
         checks = [
             (trace, float(BER_DECADES[point.decade]), point.side, point.place)
             for point, trace in zip(check.points, check.traces, strict=True)
         ]
         witnesses = [(trace, 0.0, side, place) for side, (trace, place) in boundary.witnesses.items()]
         return Answer(
-            ber_map=prediction.ber_map(boundary.envelopes, boundary.peak, check.levels.corrections),
+            ber_map=prediction.ber_map(boundary.envelopes, boundary.peak, corrections),
             errors=add_up_errors(self._simulator.study, check, boundary, self._sampling, unsettled),
             checks=as_replays(prediction.space.model, checks),
             witnesses=as_replays(boundary.model, witnesses),

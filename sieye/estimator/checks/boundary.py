@@ -1,7 +1,7 @@
 """The worst case's boundary: the model's, moved onto its runs in ngspice, and how far to trust it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,6 +54,13 @@ class Boundary:
     @property
     def ends(self) -> Ends:
         return _ends(self.envelopes)
+
+    def moved_in(self, distances: Floats) -> "Boundary":
+        """With its inner envelopes further in by `distances[level, time]`, in swings."""
+        moves, peak = -SIGNS[:2, None] * distances, self.peak
+        if peak:
+            peak = Peak(peak.places, peak.envelopes + [np.interp(peak.places, _PLACES, row) for row in moves])
+        return replace(self, envelopes=self.envelopes + np.pad(moves, ((0, 2), (0, 0))), peak=peak)
 
     def is_outgrown_by(self, model: LinkModel) -> bool:
         """Whether `model` is a larger one, which may know of patterns that this one's search could not."""

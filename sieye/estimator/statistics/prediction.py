@@ -18,7 +18,7 @@ from sieye.estimator.statistics.tails import (
     level_standard_errors,
     timing_standard_errors,
 )
-from sieye.estimator.statistics.worst_case import WorstCase
+from sieye.estimator.statistics.worst_case import SIGNS, WorstCase
 from sieye.eye.ber_map import BerMap
 from sieye.eye.evidence import LOW_EYE, ideal_height
 from sieye.simulation.jitter import EdgeJitter
@@ -183,18 +183,34 @@ class Prediction:
         )
         return np.asarray(np.minimum((shares / (_SAMPLING_SHARE * self._tolerance)) ** 2, _MOST_NEED))
 
-    def ber_map(self, envelopes: Floats, peak: Peak | None, corrections: Floats | None) -> BerMap:
-        """The contours, cut off at the worst case, whose own sharp `peak` is given if it has one.
+    def corrections(self, replayed: Floats) -> Floats:
+        """`[level, decade, time]`, in swings: how far the contours move in, if the replays say `replayed`."""
+        sampler, slopes = self.sampler, self._slopes
+        smooth = (replayed / (1 + (slopes / _FLANK) ** 4)) @ (_SMOOTHING / _SMOOTHING.sum(axis=0))
+        tallness = np.clip(sampler.gaps / np.maximum(_TALL * sampler.ends.gap[:, None], 1e-9), 0, 1)
+        sought = np.maximum(tallness, self._rj_openness * _IN_POINTS * (filled(sampler.gaps) < POINTED))
+        return np.asarray(smooth + self.unsampled[:, None] * sought / (1 + (slopes / _ONE_EDGE_SLOPE) ** 2))
 
-        `corrections[level, decade, time]` move the contours inwards, in swings.
+    def overreach(self, envelopes: Floats, corrections: Floats) -> Floats:
+        """`[level, time]`, in swings: how far the worst case's `envelopes` cut into the corrected contours.
+
+        A witness was picked partly for the model's miss, so an envelope that was moved onto it can be too
+        open for other patterns. The witness knows better on a flank, and past the model's own worst case.
         """
+        signs, deepest = SIGNS[:2, None], self.sampler.boundaries[:, -1]
+        to_worst = np.maximum(signs * (deepest - self.worst.envelopes[:2]), 0)
+        cut = signs * (envelopes[:2] - deepest) + np.minimum(corrections[:, -1], to_worst)
+        flatness = 1 / (1 + (self._slopes[:, -1] / _ONE_EDGE_SLOPE) ** 4)
+        return np.asarray(np.maximum(cut, 0) * flatness * (not self.space.model.survey.is_linear))
+
+    @property
+    def _slopes(self) -> Floats:
+        """Of the contours, in swings a UI."""
+        return np.asarray(np.gradient(self.sampler.boundaries, axis=2) * SAMPLES_PER_UI)
+
+    def ber_map(self, envelopes: Floats, peak: Peak | None, corrections: Floats | None) -> BerMap:
+        """The corrected contours, cut off at the worst case, whose own sharp `peak` is given if it has one."""
         sampler, grid = self.sampler, np.arange(len(TIMES))
-        if corrections is not None:
-            slopes = np.gradient(sampler.boundaries, axis=2) * SAMPLES_PER_UI
-            corrections = (corrections / (1 + (slopes / _FLANK) ** 4)) @ (_SMOOTHING / _SMOOTHING.sum(axis=0))
-            tallness = np.clip(sampler.gaps / np.maximum(_TALL * sampler.ends.gap[:, None], 1e-9), 0, 1)
-            sought = np.maximum(tallness, self._rj_openness * _IN_POINTS * (filled(sampler.gaps) < POINTED))
-            corrections += self.unsampled[:, None] * sought / (1 + (slopes / _ONE_EDGE_SLOPE) ** 2)
         whole = self._map(TIMES, [sample.chances for sample in sampler.samples], envelopes, corrections)
         middles = [
             middle
