@@ -209,7 +209,7 @@ class Prediction:
         return np.asarray(np.gradient(self.sampler.boundaries, axis=2) * SAMPLES_PER_UI)
 
     def ber_map(self, envelopes: Floats, peak: Peak | None, corrections: Floats | None) -> BerMap:
-        """The corrected contours, cut off at the worst case, whose own sharp `peak` is given if it has one."""
+        """The corrected contours, cut off at the worst case, with its own sharp `peak` if it has one."""
         sampler, grid = self.sampler, np.arange(len(TIMES))
         whole = self._map(TIMES, [sample.chances for sample in sampler.samples], envelopes, corrections)
         middles = [
