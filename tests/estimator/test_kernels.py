@@ -166,10 +166,24 @@ def test_kicks_gain_on_a_descent_and_keep_the_symbol_and_the_jitter(name):
 
 def test_design_points_have_their_radius_and_beat_random_patterns():
     space, times = space_of("wire", limit=9.0), WINDOW_TICKS[[MIDDLE] * 4]
-    found = find_design_points(space, 1, times, np.full(4, 6.0), np.random.default_rng(0))
+    found = find_design_points(
+        space, 1, times, np.full(4, 6.0), plain_draws(space, 50), np.random.default_rng(0)
+    )
     assert np.linalg.norm(found.z, axis=1) == pytest.approx(6, abs=1e-3)
     random = space.depths_at(plain_draws(space, 5000), np.full(5000, times[0]))
     assert np.median(space.depths_at(found, times.repeat(FOUND_BY_A_SEARCH))) < random.min()
+
+
+def test_a_search_from_a_known_error_loses_none_of_its_depth():
+    space, times, radii = space_of("lanes", limit=9.0), WINDOW_TICKS[[MIDDLE] * 3], np.full(3, 6.0)
+    known, random, depths = plain_draws(space, 50), np.random.default_rng(0), []
+    for _ in range(6):
+        found = find_design_points(space, 1, times, radii, known, random)
+        own = space.depths_at(found, times.repeat(FOUND_BY_A_SEARCH))
+        known = found[[own.argmin()]]
+        depths.append(own.min())
+    assert np.diff(depths).max() < 1e-4
+    assert depths[-1] < depths[0] - 1e-3
 
 
 @pytest.mark.parametrize("limit", [1.5, 5.0, 11.0])

@@ -24,8 +24,16 @@ static void scale_to_radius(const Space *space, float *restrict z, const float *
     }
 }
 
-void scatter(const Space *space, int count, int8_t *symbols, float *z, double *phase, int symbol,
-             const float *radii, uint64_t seed) {
+void scale_to_radii(const Space *space, int count, const int8_t *symbols, float *z, const float *radii) {
+    long length = space->model->length;
+    float steps[length];
+    for (int row = 0; row < count; row++) {
+        find_steps(space->model, symbols + row * length, steps);
+        scale_to_radius(space, z + row * length, steps, radii[row]);
+    }
+}
+
+void scatter(const Space *space, int count, int8_t *symbols, float *z, double *phase, int symbol, uint64_t seed) {
     const Model *model = space->model;
     int length = model->length, levels = model->levels;
     float chances[length], steps[length];
@@ -43,7 +51,6 @@ void scatter(const Space *space, int count, int8_t *symbols, float *z, double *p
             int slot = slots[edge], is_moved = chances[slot] < 2 * FIRST_EDGES_MOVED * space->shares[slot];
             pattern.z[slot] = normal(&seed) * (is_moved ? 1 : UNMOVED_SIZE);
         }
-        scale_to_radius(space, pattern.z, steps, radii[row]);
         for (int which = 0; which < space->phases; which++) pattern.phase[which] = TURN * uniform(&seed);
     }
 }

@@ -90,8 +90,8 @@ void pattern_gradients(const Space *space, int count, const int8_t *symbols, con
                        float *per_tick);
 
 /* design_points.c */
-void scatter(const Space *space, int count, int8_t *symbols, float *z, double *phase, int symbol,
-             const float *radii, uint64_t seed);
+void scatter(const Space *space, int count, int8_t *symbols, float *z, double *phase, int symbol, uint64_t seed);
+void scale_to_radii(const Space *space, int count, const int8_t *symbols, float *z, const float *radii);
 void evolve(const Space *space, int count, int8_t *symbols, float *z, double *phase, float *depths,
             const int32_t *times, const float *radii, int steps, uint64_t seed);
 

@@ -1,7 +1,7 @@
 """Error ratios down to the lowest BER from some ten thousand traces, by adaptive importance sampling.
 
 Each stage picks points on the contours so far, and finds patterns that are past them in three ways: among
-the errors drawn so far, among the worst cases, and by fresh searches for design points. Markov chains carry
+the errors drawn so far, among the worst cases, and by searches for design points. Markov chains carry
 these to where such errors are likeliest, and the next patterns are drawn from tilts around there.
 """
 
@@ -132,7 +132,7 @@ class ImportanceSampler:
         self._run(stage)
 
     def extend(self, needs: Floats, *, around: int, at_ends: int, searches: int, draws: int = _DRAWS) -> None:
-        """For each level, start chains `around` the contours, `at_ends` of them, and from fresh `searches`.
+        """For each level, start chains `around` the contours, `at_ends` of them, and from `searches`.
 
         `needs[side, decade]` says how to share out those at the ends.
         """
@@ -144,7 +144,7 @@ class ImportanceSampler:
             deep = np.flatnonzero(decades >= _FIRST_SEARCHED_DECADE)
             if searches and len(deep):
                 searched = sample.random.choice(deep, searches)
-                found, rows = self._fresh_errors(sample, decades[searched], places[searched])
+                found, rows = self._searched_errors(sample, decades[searched], places[searched], starts)
                 starts = Patterns.join([starts, found])
                 decades, places = (np.append(each, each[searched[rows]]) for each in (decades, places))
             tilts = self._tilts_from(sample, starts, decades, places)
@@ -200,12 +200,14 @@ class ImportanceSampler:
         starts.replace(is_past & (random.random(len(places)) < _WORST_CASE_SHARE), worst)
         return starts
 
-    def _fresh_errors(
-        self, sample: WeightedSample, decades: Integers, places: Integers
+    def _searched_errors(
+        self, sample: WeightedSample, decades: Integers, places: Integers, known: Patterns
     ) -> tuple[Patterns, Integers]:
         """The design points that are past their contour, and the row that each was sought for."""
         radii = np.sqrt(2 * _DIVERGENCES[decades]) * sample.random.uniform(*_RADII, len(decades))
-        found = find_design_points(self._space, sample.level, WINDOW_TICKS[places], radii, sample.random)
+        found = find_design_points(
+            self._space, sample.level, WINDOW_TICKS[places], radii, known, sample.random
+        )
         rows = np.arange(len(decades)).repeat(FOUND_BY_A_SEARCH)
         depths = self._space.depths_at(found, WINDOW_TICKS[places[rows]])
         past = np.flatnonzero(depths <= self._limits(sample, decades, places)[rows])

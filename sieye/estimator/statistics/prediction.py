@@ -42,11 +42,11 @@ _STAGES_AT_ONE_PERCENT, _STAGES = 9, (2, 14)
 _STAGES_FOR_OUTLIERS, _OUTLIER = 3, 6
 """A kind of error that the last stage found has a few heavy patterns. From this variance, which alone takes
 most of the tolerance, it gets further stages."""
-_SEARCHING_SHARES = (0.4, 0.7)
+_SEARCHING_SHARES = (0.3, 0.5)
 """Of those stages: how many a learned model with RJ always gets, at each of `_RJ_LIMITS`."""
 _CHAINS_A_NEED, _LATER_CHAINS, _MOST_NEED = 4, (70, 90), 100
 """A stage's size follows the excess of variance, within these bounds; one outlier must not take it all."""
-_RJ_LIMITS, _CHAIN_FACTORS, _SEARCHES_A_CHAIN = (5, 7), (1, 1.5), (0.5, 1.35)
+_RJ_LIMITS, _CHAIN_FACTORS, _SEARCHES_A_CHAIN = (5, 7), (1, 1.5), (0.5, 1.1)
 """The RJ's cut-off in σ, and the effort at each: an edge that can go further opens many more ways in."""
 _MORE_DRAWS_BY_FALL, _MOST_PATTERNS_FOR_MORE = ((0.01, 0.02), (0, 3)), 70_000
 """By the share of its height that such an eye has lost in sharpening; and up to what count, for memory."""
@@ -58,7 +58,7 @@ _GRAZING_NEED = 3
 _DRIFT_MEMORY = 0.4
 """A search can fail, so this share of a stage's drift still counts after a quiet one."""
 _UNSAMPLED_SHARES = [
-    np.interp(-np.log10(BER_DECADES), [2, 9, 16], shares) for shares in ([0, 0.12, 0.16], [0, 0.15, 0.26])
+    np.interp(-np.log10(BER_DECADES), [2, 9, 16], shares) for shares in ([0, 0.07, 0.07], [0, 0.14, 0.2])
 ]
 """At each of `_RJ_LIMITS` and by decade, in tolerances of up to 1 % of the height: the mean by which each
 side, where it is flat, came out too open on the references that were used for tuning."""
