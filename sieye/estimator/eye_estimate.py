@@ -98,9 +98,10 @@ class EyeEstimate:
         return float(self._contour_excess(self._check).max()), self._boundary_excess(self._boundary)
 
     def rehearse(self) -> None:
-        """Replay the contours only so that the model can learn from them."""
-        prediction = Prediction(self._simulator, self._space, self._worst)
-        self._rehearsal = self._survey_contours(prediction, only_deep=self._models.is_mild)
+        """Replay the contours and the worst case only so that the model can learn from them."""
+        self._worst.polish()
+        self._rehearsal = self._begin_check(Prediction(self._simulator, self._space, self._worst))
+        self._rehearsal.rehearse(_SURVEY_ROOM * self._room, only_deep=self._models.is_mild)
         self._learn_from(self._rehearsal)
 
     def replaying_ahead(self) -> AbstractContextManager[None]:
@@ -166,13 +167,10 @@ class EyeEstimate:
         spread = np.abs(np.maximum(self._gaps[-_COMPARED_MODELS:], 0) - np.maximum(gaps, 0)).max(axis=0)
         return self._report(check, boundary, np.append(spread * (self._contour_excess(check)[0] > 1), drift))
 
-    def _survey_contours(self, prediction: Prediction, *, only_deep: bool = False) -> Check:
+    def _begin_check(self, prediction: Prediction) -> Check:
         self._begin("Checking the contours in ngspice")
         self._gaps.append(prediction.sampler.ends.gap)
-        check = Check(self._simulator, prediction, self._simulator.needed_bits)
-        check.survey(_SURVEY_ROOM * self._room, self._early, only_deep=only_deep)
-        self._early = ()
-        return check
+        return Check(self._simulator, prediction, self._simulator.needed_bits)
 
     def _check_contours(self, last: Check | None, *, is_last_size: bool = False) -> Check:
         """A model that may well be the final one is sampled to the end first, to spare a second survey."""
@@ -182,7 +180,9 @@ class EyeEstimate:
         if last is None or is_last_size or self._contour_excess(last, last.biases).max() < _PROMISING:
             self._begin("Sharpening the statistics")
             prediction.sharpen()
-        check = self._survey_contours(prediction)
+        check = self._begin_check(prediction)
+        check.survey(_SURVEY_ROOM * self._room, self._early)
+        self._early = ()
         self._settle(check, ReplayPlan.before_growing(self._room, self._models.cost_of_growing()))
         self._learn_from(check)
         return check

@@ -18,6 +18,7 @@ from sieye.estimator.statistics.prediction import Prediction
 from sieye.estimator.statistics.tails import grazing_ends
 from sieye.estimator.statistics.weighted_sample import systematic_resample
 from sieye.simulation.simulator import Simulator
+from sieye.simulation.window import TIMES
 
 _USUAL = {
     "top": (1, 2, 3, 4, 5, 6, 7, 9, 11, 12, 14, 15, 16, 17, 17),
@@ -30,6 +31,8 @@ _FIRST_GRAZING, _A_GRAZING_DECADE, _MOST_IF_GRAZING = 3, 3, 10
 """Further replays for an end of the width that a small miss moves far. Random runs serve shallower ones."""
 _AT_NECKS, _ROOM_FOR_NECKS = 5, 60
 """Further replays for each level where ringing may cut the eye in two, if so many in all are affordable."""
+_BESIDE_TALLEST = (-2, 0, 2)
+"""In samples of the map: where a rehearsal replays the worst case."""
 _LAST_EARLY = {"top": 5, "bottom": 5, "left": 7, "right": 7}
 """Up to these decades, the replays are picked before the model's last training and run during it."""
 _LINEAR_SHARE = 0.2
@@ -99,17 +102,37 @@ class Check:
         height = np.maximum(error_of_greatest(sampler.gaps, heights), centred)
         return np.array([height, self.timing.of_both(noise)])
 
-    def survey(self, room: float, early: Picks = (), *, only_deep: bool = False) -> None:
-        """Check all decades or `only_deep` ones, with fewer replays if `room`, in bits, is short.
+    def survey(self, room: float, early: Picks = ()) -> None:
+        """Check all decades, with fewer replays if `room`, in bits, is short.
 
         Those that were picked `early`, on a like model's contours, serve the shallow decades.
         """
         self._replay(early)
+        self._replay(self._pick_survey(room, only_deep=bool(early)))
+
+    def rehearse(self, room: float, *, only_deep: bool) -> None:
+        """A survey that is only to be learned from, and so takes in the worst case too."""
+        self._replay([*self._pick_survey(room, only_deep=only_deep), *self._pick_worst()])
+
+    def _pick_survey(self, room: float, *, only_deep: bool) -> Picks:
         wanted = self._usual(room)
-        if early or only_deep:
+        if only_deep:
             wanted = {side: decades[decades > _LAST_EARLY[side]] for side, decades in wanted.items()}
         has_room = room > _ROOM_FOR_NECKS * self.cost_of_one
-        self._replay([*self._picks(wanted), *(self._pick_at_necks() if has_room else ())])
+        return [*self._picks(wanted), *(self._pick_at_necks() if has_room else ())]
+
+    def _pick_worst(self) -> Picks:
+        """A search finds where a model errs most on the closed side, which no likely pattern shows."""
+        worst, last = self.prediction.worst, len(BER_DECADES) - 1
+        ends = worst.ends
+        return [
+            (
+                CheckPoint(side, last, int(place), float(ends.threshold[0])),
+                worst.patterns(np.array([level]), np.array([place])),
+            )
+            for place in np.clip(ends.middle[0] + _BESIDE_TALLEST, 0, len(TIMES) - 1)
+            for level, side in enumerate(("bottom", "top"))
+        ]
 
     def pick_early(self, room: float) -> Picks:
         """For the next model's survey. At shallow decades, training changes little of which patterns fail."""
