@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
 from sieye.arrays import Flags, Floats, Integers
+from sieye.eye.ber_map import BerMap
 from sieye.eye.evidence import ContourErrors
 from sieye.eye.mask import margin_error
-from sieye.eye.opening import chord_at_voltage, in_tail
+from sieye.eye.opening import chord_at_voltage, in_tail, widest_chord
 from sieye.eye.region import Region
 from sieye.eye.sampling_point import SamplingPoint
 from sieye.simulation.window import SAMPLES_PER_UI
@@ -19,6 +20,8 @@ _LEAST_JUMP = 2
 _LIKELY_SHARE = 0.4
 """Of a stated error: what is passed, in a given direction, one time in four. Rarer jumps are left out."""
 _THRESHOLDS = 257
+_AROUND_WIDEST = np.arange(-4, 5)
+"""In steps of the map's voltages."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,7 @@ def propagate(
         height=errors.height,
         width=max(
             errors.width,
+            width_slide(region, grazing),
             width_jump(region, np.linspace(tallest.start, tallest.end, _THRESHOLDS), grazing),
         ),
         # A closed run's height is right unless the error could open it.
@@ -70,6 +74,33 @@ def propagate(
         top=top,
         mask=mask,
     )
+
+
+def width_slide(region: Region, level_errors: Floats) -> float:
+    """In UI: how far these errors move the width's ends, which is far where one is a long, thin point."""
+    ber_map, widest = region.ber_map, region.widest
+    if widest.length <= 0:
+        return 0.0
+    volts = widest.at + _AROUND_WIDEST * (ber_map.volts[1] - ber_map.volts[0])
+
+    def closed(own: BerMap, sign: int) -> BerMap:
+        by, rows = (
+            sign * np.interp(own.times, ber_map.times, level_errors),
+            np.arange(len(own.times))[:, None],
+        )
+        return replace(
+            own,
+            volts=volts,
+            one_below=in_tail(own.one_below, rows, own.volts, volts + by[:, None]),
+            zero_above=in_tail(own.zero_above, rows, own.volts, volts - by[:, None]),
+            lowest_one=own.lowest_one - by,
+            highest_zero=own.highest_zero + by,
+            closeup=own.closeup and closed(own.closeup, sign),
+        )
+
+    wide, narrow = (widest_chord(closed(ber_map, sign), region.ber).length for sign in (-1, 1))
+    # Beyond that it is a jump, which needs all thresholds to be judged.
+    return min((wide - narrow) / 2, _LEAST_JUMP / 2 / SAMPLES_PER_UI)
 
 
 def width_jump(region: Region, thresholds: Floats, level_errors: Floats) -> float:

@@ -8,7 +8,7 @@ import pytest
 
 from sieye import estimate_eye
 from sieye.cli.main import main
-from sieye.eye.figure_errors import width_jump
+from sieye.eye.figure_errors import width_jump, width_slide
 from sieye.eye.figures import WITH_ERRORS, error_of
 from sieye.eye.region import Region
 from sieye.eye.result import readout
@@ -73,6 +73,16 @@ def test_so_does_a_neck_that_has_only_just_closed(eye_of):
     region = Region(replace(ber_map, lowest_one=top, highest_zero=bottom), 0)
     assert width_jump(region, np.linspace(0, 1, 257), 0.005) == pytest.approx(0.3, abs=0.015)
     assert width_jump(region, np.linspace(0, 1, 257), 0.001) == 0
+
+
+@pytest.mark.parametrize("slope", [0.2, 5.0])
+def test_the_thinner_the_tip_the_further_a_level_error_slides_the_width(eye_of, slope):
+    ber_map = readout(eye_of()).ber_map
+    half = np.minimum(slope * (0.8 - ber_map.times), 5 * (ber_map.times - 0.2))
+    middle = ber_map.volts[np.abs(ber_map.volts - 0.5).argmin()]
+    region = Region(replace(ber_map, lowest_one=middle + half, highest_zero=middle - half, closeup=None), 0)
+    errors = np.full(len(half), 0.001)
+    assert width_slide(region, errors) == pytest.approx(0.001 / slope + 0.001 / 5, rel=0.02)
 
 
 def test_a_neck_that_both_levels_close_together_is_as_far_from_opening_as_their_errors_lie(eye_of):
