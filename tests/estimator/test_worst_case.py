@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import sieye
+from sieye.estimator.checks import contours
 from sieye.estimator.checks.replays import replay_alone, replay_packed, rows_of
-from sieye.estimator.statistics.prediction import make_spaces
+from sieye.estimator.statistics.prediction import Prediction, make_spaces
 from sieye.estimator.statistics.worst_case import WorstCase
 from sieye.simulation.simulator import Simulator
 from sieye.simulation.survey import survey_link
@@ -43,6 +44,39 @@ def test_estimates_from_other_seeds_agree_on_a_width_that_a_neck_cuts(monkeypatc
         )
         widths.append(sieye.estimate_eye(sieye.load_study("paper")).at(0).width)
     assert 0 < np.ptp(widths) < 0.02
+
+
+def predicted(**values):
+    simulator, space = plain_space(sieye.load_study("paper").with_values(values))
+    return simulator, Prediction(simulator, space, WorstCase(space, Work()))
+
+
+def test_a_rehearsal_replays_the_worst_case_where_the_eye_is_tallest(monkeypatch):
+    simulator, prediction = predicted()
+    middle, replayed = prediction.worst.ends.middle[0], []
+
+    def noting_rows(space, patterns, *context):
+        replayed.append(patterns)
+        return rows_of(space, patterns, *context)
+
+    monkeypatch.setattr(contours, "rows_of", noting_rows)
+    contours.Check(simulator, prediction, 0).rehearse(5000, only_deep=True)
+    voltages = np.concatenate([prediction.space.windows(patterns)[:, middle] for patterns in replayed])
+    for worst in prediction.worst.envelopes[:2, middle]:
+        assert np.abs(voltages - worst).min() < 1e-5
+
+
+def test_a_mild_witness_does_not_cut_off_the_contours_where_they_are_flat():
+    prediction = predicted(**{"load.resistance": 10})[1]
+    deepest, worst = prediction.sampler.boundaries[:, -1], prediction.worst.envelopes
+    none, flat = 0 * prediction.sampler.boundaries, np.abs(np.gradient(deepest[1])[100:156]).argmin() + 100
+    mild, steep = worst.copy(), np.gradient(deepest[1]).argmax()
+    mild[1] = deepest[1] + 0.01
+    assert prediction.overreach(worst, none)[1, flat] < 0.002
+    assert prediction.overreach(mild, none)[1, [flat, steep]] == pytest.approx([0.01, 0], abs=0.001)
+    # However far the contours are corrected, the model's own worst case is the limit.
+    furthest = mild[1, flat] - prediction.overreach(mild, none + 1)[1, flat]
+    assert furthest == pytest.approx(worst[1, flat], abs=0.002)
 
 
 def test_packed_replays_share_symbols_and_give_the_traces_of_lone_ones():
