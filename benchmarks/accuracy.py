@@ -1,31 +1,37 @@
 """The default method, at its default tolerance and budget, against every link whose eye has been counted.
 
-    python -m benchmarks.accuracy [NAME]...
+    python -m benchmarks.accuracy [NAME]... [--seeds NUMBER...]
 
 It prints the tables of docs/accuracy.md, and exits with 1 if a limit is missed.
 """
 
-import os
+import argparse
+import itertools
 import statistics
 import sys
-import tempfile
+
+import numpy as np
 
 import sieye
+from benchmarks.seeds import add_seeds_option, drawing_from
 from tests.links.references import COUNTED, LOADS, hold_against_count, study_of
 
 TOLERANCE = 0.01
 
 
 def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("names", nargs="*", default=COUNTED, metavar="NAME")
+    add_seeds_option(parser)
+    options = parser.parse_args()
     results, is_met = [], True
     print("| Link | Bits | BER | Height off, % | Its estimate, % | Width off, UI | Its estimate, UI |")
     print("|---|--:|---|--:|--:|--:|--:|")
-    for name in sys.argv[1:] or COUNTED:
+    for name, seed in itertools.product(options.names, options.seeds):
         if (study := study_of(name)) is None:
             print(f"| {name} | absent |")
             continue
-        with tempfile.TemporaryDirectory() as cache:
-            os.environ["SIEYE_CACHE_DIR"] = cache
+        with drawing_from(seed):
             eye = sieye.estimate_eye(study)
         heading = f"| {name} | {eye.simulated_bits:,} |"
         for result in hold_against_count(name, eye):
@@ -48,7 +54,11 @@ def main() -> int:
     covered = [inside for result in results for inside in result.covered]
     medians = [statistics.median(result.estimates[index] for result in results) for index in (0, 1)]
     unwarned = sum(result.converged and max(map(abs, result.misses)) > 2 * TOLERANCE for result in results)
-    print(f"\nMedian estimate: {100 * medians[0]:.2f} % and {medians[1]:.4f} UI.")
+    misses = np.abs([result.misses for result in results if result.converged] or [(0, 0)])
+    rms, most = np.sqrt(np.mean(misses**2, axis=0)), misses.max(axis=0)
+    print(f"\nErrors without a warning: {100 * rms[0]:.2f} % and {rms[1]:.4f} UI RMS, ", end="")
+    print(f"and {100 * most[0]:.2f} % and {most[1]:.4f} UI at most.")
+    print(f"Median estimate: {100 * medians[0]:.2f} % and {medians[1]:.4f} UI.")
     print(f"Within the estimate and the counting error: {sum(covered)} of {len(covered)}.")
     print(f"Over twice the tolerance without a warning: {unwarned}.")
     return (

@@ -8,32 +8,17 @@ setting is estimated from these other seeds in place of the usual one.
 
 import argparse
 import math
-import os
 import sys
-import tempfile
-from unittest.mock import patch
 
 import numpy as np
 
+from benchmarks.seeds import add_seeds_option, drawing_from
 from sieye.eye.result import readout
 from sieye.study.quantity import format_quantity
 from sieye.study.study import describe_key
 from tests.links.references import DEEP, hold_against_deep
 
 USES = ("held out", "error floor", "tuning")
-
-
-def hold_from_seed(reference, seed):
-    """The cache's keys know nothing of another seed, so that gets an empty cache."""
-    if seed is None:
-        return hold_against_deep(reference)
-    usual = np.random.default_rng
-    with (
-        tempfile.TemporaryDirectory() as cache,
-        patch.dict(os.environ, SIEYE_CACHE_DIR=cache),
-        patch("numpy.random.default_rng", lambda own: usual([seed, *np.ravel(own)])),
-    ):
-        return hold_against_deep(reference)
 
 
 def print_row(reference, eye, results) -> None:
@@ -65,7 +50,7 @@ def judge(name: str, results) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("uses", nargs="*", default=USES, metavar="SET")
-    parser.add_argument("--seeds", nargs="+", type=int, default=[None], metavar="NUMBER")
+    add_seeds_option(parser)
     options = parser.parse_args()
     if not set(options.uses) <= set(USES):
         parser.error(f"the sets are {', '.join(USES)}")
@@ -75,7 +60,8 @@ def main() -> int:
         print(f"| {use.capitalize()} | Bits | {' | '.join(references[0]['eyes'])} | Width, UI |")
         for reference in references:
             for seed in options.seeds:
-                eye, own = hold_from_seed(reference, seed)
+                with drawing_from(seed):
+                    eye, own = hold_against_deep(reference)
                 print_row(reference, eye, own)
                 results += own
         verdicts.append(judge(use.capitalize(), results))
