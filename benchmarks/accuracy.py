@@ -54,10 +54,13 @@ def main() -> int:
     covered = [inside for result in results for inside in result.covered]
     medians = [statistics.median(result.estimates[index] for result in results) for index in (0, 1)]
     unwarned = sum(result.converged and max(map(abs, result.misses)) > 2 * TOLERANCE for result in results)
-    misses = np.abs([result.misses for result in results if result.converged] or [(0, 0)])
-    rms, most = np.sqrt(np.mean(misses**2, axis=0)), misses.max(axis=0)
-    print(f"\nErrors without a warning: {100 * rms[0]:.2f} % and {rms[1]:.4f} UI RMS, ", end="")
-    print(f"and {100 * most[0]:.2f} % and {most[1]:.4f} UI at most.")
+    print()
+    if len(misses := np.abs([result.misses for result in results if result.converged])):
+        rms, most = np.sqrt(np.mean(misses**2, axis=0)), misses.max(axis=0)
+        print(
+            f"Errors without a warning: {100 * rms[0]:.2f} % and {rms[1]:.4f} UI RMS, "
+            f"and {100 * most[0]:.2f} % and {most[1]:.4f} UI at most."
+        )
     print(f"Median estimate: {100 * medians[0]:.2f} % and {medians[1]:.4f} UI.")
     print(f"Within the estimate and the counting error: {sum(covered)} of {len(covered)}.")
     print(f"Over twice the tolerance without a warning: {unwarned}.")
